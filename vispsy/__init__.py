@@ -1,0 +1,30 @@
+"""Stimuli, experiments and model scoring for vision science.
+
+The public interface is what `__all__` lists here, in `vispsy.stimuli` and in `vispsy.models`.
+Every other module is private and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from vispsy._shared.errors import InputError
+
+if TYPE_CHECKING:
+    from vispsy import models, stimuli
+    from vispsy.stimulus import Stimulus
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Stimulus", "models", "stimuli"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `vispsy --help` does not wait for numpy.
+    if name == "Stimulus":
+        return import_module("vispsy.stimulus").Stimulus
+    if name in ("models", "stimuli"):
+        return import_module(f"vispsy.{name}")
+    raise AttributeError(f"module 'vispsy' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

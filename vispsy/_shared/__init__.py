@@ -1,0 +1,1 @@
+"""Private helpers that every layer may use, and that know nothing about vision."""

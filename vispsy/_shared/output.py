@@ -1,0 +1,74 @@
+"""The `--out` folder: checked before the work starts, and never overwritten by accident."""
+
+import hashlib
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from vispsy._shared.errors import InputError
+from vispsy._shared.provenance import versions
+
+RECORD = "results.json"
+FORMAT_VERSION = 1
+
+
+@contextmanager
+def output_folder(
+    out: Path, names: Sequence[str], settings: Mapping[str, Any], *, overwrite: bool = False
+) -> Iterator[Path]:
+    """Yield a scratch folder, and move what was written there into `out` once all is done.
+
+    `names` are the files and folders to be written. Without `overwrite` they may replace only
+    the untouched output of the same `settings`, which `results.json` records.
+    """
+    record = json.loads(
+        json.dumps({"format_version": FORMAT_VERSION, "versions": versions(), "settings": settings})
+    )
+    try:
+        if not overwrite:
+            _refuse_to_replace(out, names, record)
+        out.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot write to {out}: {reason}. Choose another --out.") from None
+    try:
+        yield scratch
+        record["files"] = {name: _digest(scratch / name) for name in _files(scratch, names)}
+        (scratch / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        for name in _files(scratch, [*names, RECORD]):
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / name).replace(out / name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _refuse_to_replace(out: Path, names: Sequence[str], record: Mapping[str, Any]) -> None:
+    remedy = "Choose another --out, or add --overwrite."
+    written = {}
+    if (out / RECORD).exists():
+        try:
+            earlier = json.loads((out / RECORD).read_bytes())
+            written = dict(earlier.pop("files"))
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise InputError(f"{out / RECORD} was not written by vispsy. {remedy}") from None
+        if earlier != record:
+            raise InputError(f"{out} holds results of other settings or versions. {remedy}")
+    for name in _files(out, names):
+        if written.get(name) != _digest(out / name):
+            raise InputError(f"{out / name} exists and is not as vispsy wrote it. {remedy}")
+
+
+def _files(folder: Path, names: Sequence[str]) -> Iterator[str]:
+    for name in names:
+        for path in [folder / name, *sorted((folder / name).rglob("[!.]*"))]:
+            if path.is_file():
+                yield path.relative_to(folder).as_posix()
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

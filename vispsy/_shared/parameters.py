@@ -1,0 +1,95 @@
+"""Parameters of generators, models and benchmarks, checked against their annotations."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+
+from vispsy._shared.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Unit:
+    """Marks an annotation with the unit that `vispsy list` shows."""
+
+    symbol: str
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Count = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0)]
+Degrees = Annotated[Positive, Unit("deg")]
+Frequency = Annotated[Positive, Unit("c/deg")]
+Luminance = Annotated[NonNegative, Unit("cd/m²")]
+White = Annotated[Positive, Unit("cd/m²")]
+Resolution = Annotated[Positive, Unit("px/deg")]
+
+_CONFIG = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    annotation: Any
+    adapter: TypeAdapter[Any]
+
+    @property
+    def hint(self) -> str:
+        """The unit, or the allowed values."""
+        return _hint(self.annotation)
+
+    def check(self, owner: str, value: Any) -> Any:
+        """`value` as the annotated type. Text, as typed on a command line, is converted."""
+        if hasattr(value, "tolist"):
+            value = value.tolist()
+        try:
+            return self.adapter.validate_python(value)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "it should")
+            raise InputError(f"{owner}: {self.name}={value!r} is not valid: {reason}.") from None
+
+
+def _hint(annotation: Any) -> str:
+    if isinstance(annotation, Unit):
+        return annotation.symbol
+    if get_origin(annotation) is Literal:
+        return " | ".join(map(str, get_args(annotation)))
+    return next(filter(None, map(_hint, get_args(annotation))), "")
+
+
+@cache
+def parameters_of(factory: Callable[..., Any]) -> dict[str, Parameter]:
+    """The parameters of a function or a dataclass."""
+    hints = get_type_hints(factory, include_extras=True)
+    return {
+        name: Parameter(name, given.default, hints[name], TypeAdapter(hints[name], config=_CONFIG))
+        for name, given in inspect.signature(factory).parameters.items()
+        if name in hints
+    }
+
+
+def resolve(owner: str, factory: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A value for every parameter of `factory`: the given ones checked, defaults for the rest."""
+    parameters = parameters_of(factory)
+    values = {name: parameter.default for name, parameter in parameters.items()}
+    for name, value in given.items():
+        if name not in parameters:
+            raise unknown(f"{owner} parameter", name, parameters)
+        values[name] = parameters[name].check(owner, value)
+    return values
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checked:
+    """Base of frozen dataclasses that check their fields, under `dataclasses.replace` too."""
+
+    def __post_init__(self) -> None:
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        kind: Callable[..., Any] = type(self)
+        for name, value in resolve(type(self).__name__, kind, given).items():
+            object.__setattr__(self, name, value)

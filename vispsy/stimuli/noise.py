@@ -1,0 +1,40 @@
+"""Noise fields."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy.stimuli.checks import check_nyquist
+
+
+# Conditions that share a noise sample are usually drawn one after another.
+@lru_cache(maxsize=1)
+def octave_noise(side: int, ppd: float, frequency: float, seed: int) -> Array:
+    """Isotropic noise with random phases, mean 0 and standard deviation 1.
+
+    Its power spectrum is 2^−((f − f0) / (f0/3))², an octave wide at half power (Betz et al. 2015).
+    """
+    # The phases of white noise are uniform, and have the symmetry that a real image needs.
+    spectrum = fft.rfft2(np.random.default_rng(seed).random((side, side)))
+    spectrum *= _octave_amplitude(side, ppd, frequency) / np.abs(spectrum)
+    noise = fft.irfft2(spectrum, s=(side, side))
+    noise /= noise.std()
+    noise.flags.writeable = False
+    return noise
+
+
+@lru_cache(maxsize=1)
+def _octave_amplitude(side: int, ppd: float, frequency: float) -> Array:
+    check_nyquist("the noise band around noise_frequency", frequency * 4 / 3, ppd)
+    if frequency < ppd / side:
+        raise InputError(
+            f"noise_frequency={frequency:g} is under one cycle per image ({ppd / side:.3g} c/deg). "
+            "Raise it, or raise size."
+        )
+    radius = np.hypot(fft.fftfreq(side, 1 / ppd)[:, None], fft.rfftfreq(side, 1 / ppd))
+    amplitude = np.exp2(-0.5 * ((radius - frequency) / (frequency / 3)) ** 2)
+    amplitude[0, 0] = 0
+    return amplitude

@@ -1,0 +1,114 @@
+"""`Stimulus`: the one type that generators, displays and models share."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vispsy._shared.arrays import Array, Mask
+from vispsy._shared.errors import InputError
+
+MAX_SIDE = 8192
+# Coarse enough that rounding differences between machines leave a checksum alone.
+_CHECKSUM_STEPS = 2**20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stimulus:
+    """An image in physical units.
+
+    Attributes:
+        luminance: cd/m², row 0 at the top, read-only. A 1-D array becomes a single row.
+        ppd: pixels per degree.
+        white: the luminance that models working on [0, 1] take as 1.
+        targets: named boolean masks of the regions that are judged.
+        generator: the generator's name, or None for a user's image.
+        parameters: every argument of the generator, so that it can draw the image again.
+        realised: what the pixels made of the sizes and frequencies that were asked for.
+    """
+
+    luminance: Array
+    ppd: float
+    white: float = 1.0
+    _: KW_ONLY
+    targets: Mapping[str, Mask] = field(default_factory=dict)
+    generator: str | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    realised: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        luminance = _checked_luminance(self.luminance)
+        targets = {
+            name: _checked_mask(name, mask, luminance.shape) for name, mask in self.targets.items()
+        }
+        object.__setattr__(self, "luminance", luminance)
+        object.__setattr__(self, "ppd", _checked_positive("ppd", self.ppd))
+        object.__setattr__(self, "white", _checked_positive("white", self.white))
+        object.__setattr__(self, "targets", targets)
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the shape and the luminance, taken to a millionth of white."""
+        steps = np.rint(self.luminance * (_CHECKSUM_STEPS / self.white)).astype("<i8")
+        rows, columns = steps.shape
+        header = f"{rows}x{columns} {self.white:.6g} ".encode()
+        return hashlib.sha256(header + steps.tobytes()).hexdigest()
+
+    def __repr__(self) -> str:
+        rows, columns = self.luminance.shape
+        return (
+            f"<Stimulus {self.generator or 'image'}: {columns}×{rows} px at {self.ppd:g} px/deg, "
+            f"white {self.white:g} cd/m², targets {list(self.targets)}>"
+        )
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse an image over the size limit. Call it before allocating one."""
+    if max(rows, columns) > MAX_SIDE:
+        raise InputError(
+            f"the image is {columns}×{rows} px, over the limit of {MAX_SIDE}×{MAX_SIDE}. "
+            "Make it smaller, or lower its resolution."
+        )
+
+
+def _checked_luminance(values: Any) -> Array:
+    given = np.atleast_2d(values)
+    if given.ndim != 2 or given.size == 0:
+        raise InputError(f"luminance must be a 1-D or 2-D array, not one of shape {given.shape}.")
+    if given.dtype.kind not in "biuf":
+        raise InputError(f"luminance must be real numbers, not {given.dtype}.")
+    check_size(*given.shape)
+    luminance = np.array(given, dtype=np.float64, order="C")
+    if not (luminance.min() >= 0 and luminance.max() < math.inf):
+        row, column = np.argwhere(~np.isfinite(luminance) | (luminance < 0))[0]
+        value = luminance[row, column]
+        fault = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
+        raise InputError(
+            f"luminance is {fault} at row {row}, column {column}. "
+            "Give finite values of 0 cd/m² or more."
+        )
+    luminance.flags.writeable = False
+    return luminance
+
+
+def _checked_mask(name: str, values: Any, shape: tuple[int, ...]) -> Mask:
+    mask = np.array(values, dtype=bool, ndmin=2)
+    if mask.shape != shape:
+        raise InputError(f"target {name!r} has shape {mask.shape}, but the image has {shape}.")
+    if not mask.any():
+        raise InputError(f"target {name!r} covers no pixel.")
+    mask.flags.writeable = False
+    return mask
+
+
+def _checked_positive(name: str, value: Any) -> float:
+    try:
+        if 0 < value < math.inf:
+            return float(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} must be a positive number, not {value!r}.")
