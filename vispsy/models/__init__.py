@@ -1,0 +1,6 @@
+"""Image-computable models of vision, as frozen dataclasses whose fields are their parameters."""
+
+from vispsy.models.kernels import Box, Gaussian
+from vispsy.models.registry import make, names
+
+__all__ = ["Box", "Gaussian", "make", "names"]

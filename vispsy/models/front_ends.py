@@ -1,0 +1,38 @@
+"""Pointwise stages that take luminance to a model's input (Bertalmío et al. 2020, Methods)."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy.stimulus import Stimulus
+
+FrontEnd = Literal["naka-rushton", "lightness", "none"]
+
+
+def naka_rushton(relative: Array) -> Array:
+    """Photoreceptor response, adapted to the image's mean. Its constants take white as 100."""
+    exponent = 0.74
+    semi_saturation = 0.5 * 18 + 0.5 * 10 * (100 * relative.mean()) ** 0.63
+    excitation = relative**exponent
+    excitation /= excitation + (semi_saturation / 100) ** exponent
+    return excitation
+
+
+def lightness(relative: Array) -> Array:
+    """CIELAB L*/100."""
+    return np.where(
+        relative > (6 / 29) ** 3, 1.16 * np.cbrt(relative) - 0.16, relative * 243.89 / 27
+    )
+
+
+_STAGES: dict[FrontEnd, Callable[[Array], Array]] = {
+    "naka-rushton": naka_rushton,
+    "lightness": lightness,
+    "none": lambda relative: relative,
+}
+
+
+def apply_front_end(front_end: FrontEnd, stimulus: Stimulus) -> Array:
+    return _STAGES[front_end](stimulus.luminance / stimulus.white)

@@ -1,0 +1,54 @@
+"""The intrinsically nonlinear receptive field."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.parameters import Checked, Degrees, Positive
+from vispsy.models.front_ends import FrontEnd, apply_front_end
+from vispsy.models.kernels import Gaussian, Kernel
+from vispsy.models.registry import MODELS
+from vispsy.numerics.interaction import filtered_interaction, gaussian_interaction
+from vispsy.stimulus import Stimulus
+
+
+@MODELS.register("inrf")
+@dataclass(frozen=True, kw_only=True)
+class INRF(Checked):
+    """Intrinsically nonlinear receptive field (Bertalmío et al. 2020, Eq. 3).
+
+        INRF(x) = Σ_y m(x−y) I(y) − λ Σ_y w(x−y) σ(I(y) − (g∗I)(x))
+
+    The defaults are the paper's (Table 5). `m` and `w` replace the Gaussians of `sigma_m` and
+    `sigma_w`, `g` replaces the delta, and `nonlinearity` replaces the power law of `p` and `q`.
+    """
+
+    sigma_m: Degrees = 0.81
+    sigma_w: Degrees = 2.77
+    lam: float = 3.875
+    p: Positive = 0.625
+    q: Positive = 0.775
+    front_end: FrontEnd = "naka-rushton"
+    m: Kernel | None = None
+    w: Kernel | None = None
+    g: Kernel | None = None
+    nonlinearity: Callable[[Array], Array] | None = None
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        return self._respond(apply_front_end(self.front_end, stimulus), stimulus.ppd)
+
+    def _respond(self, image: Array, ppd: float) -> Array:
+        m = self.m or Gaussian(sigma=self.sigma_m)
+        w = self.w or Gaussian(sigma=self.sigma_w)
+        sigma = self.nonlinearity or self._power_law
+        centre = self.g(image, ppd) if self.g else image
+        if isinstance(w, Gaussian):
+            interaction = gaussian_interaction(image, centre, sigma, w.sigma * ppd)
+        else:
+            interaction = filtered_interaction(image, centre, sigma, lambda each: w(each, ppd))
+        return m(image, ppd) - self.lam * interaction
+
+    def _power_law(self, z: Array) -> Array:
+        return np.sign(z) * np.abs(z) ** np.where(z >= 0, self.p, self.q)

@@ -1,0 +1,33 @@
+"""Spatial kernels, with widths in degrees.
+
+A kernel is any function `(image, ppd) -> image` that filters linearly.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.parameters import Checked, Degrees
+from vispsy.numerics.blur import box_blur, gaussian_blur
+
+Kernel = Callable[[Array, float], Array]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gaussian(Checked):
+    """A unit-sum Gaussian of standard deviation `sigma` degrees, with a mirror boundary."""
+
+    sigma: Degrees
+
+    def __call__(self, image: Array, ppd: float) -> Array:
+        return gaussian_blur(image, self.sigma * ppd)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Box(Checked):
+    """The mean over a centred square `width` degrees across, with a mirror boundary."""
+
+    width: Degrees
+
+    def __call__(self, image: Array, ppd: float) -> Array:
+        return box_blur(image, self.width * ppd)

@@ -1,0 +1,72 @@
+"""Models by name, and what every model has in common."""
+
+import traceback
+from dataclasses import fields, is_dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy._shared.parameters import resolve
+from vispsy._shared.registry import Registry
+from vispsy.stimulus import Stimulus
+
+
+class Model(Protocol):
+    def predict(self, stimulus: Stimulus, /) -> Any: ...
+
+
+MODELS: Registry[Model] = Registry("model", "vispsy.models")
+
+
+def names() -> list[str]:
+    """The names that `make` takes."""
+    return MODELS.names()
+
+
+def make(name: str, /, **parameters: Any) -> Model:
+    """Build a model. `vispsy list models` shows each one's parameters and published defaults."""
+    factory = MODELS[name]
+    return factory(**resolve(name, factory, parameters))
+
+
+def kind_of(model: Model) -> str:
+    """What a model's response means. A model that has no `kind` is a brightness model."""
+    return getattr(model, "kind", "brightness")
+
+
+def describe(model: Model) -> dict[str, Any]:
+    """The model's parameters, fit for JSON."""
+    if not is_dataclass(model):
+        return {}
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    return {
+        name: value if isinstance(value, int | float | str | None) else repr(value)
+        for name, value in values.items()
+    }
+
+
+def brightness(model: Model, stimulus: Stimulus) -> Array:
+    """A brightness model's response, checked to be a finite array of the image's shape."""
+    try:
+        response = np.asarray(model.predict(stimulus))
+    except Exception as error:
+        if isinstance(error, InputError) or type(model).__module__.startswith("vispsy."):
+            raise
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        raise InputError(
+            f"predict raised {type(error).__name__} at {place.filename}, line {place.lineno}: "
+            f"{error}."
+        ) from error
+    if response.shape != stimulus.luminance.shape:
+        raise InputError(
+            f"predict returned shape {response.shape} for an image of shape "
+            f"{stimulus.luminance.shape}. A brightness model returns one value per pixel."
+        )
+    if response.dtype.kind not in "biuf" or not np.isfinite(response).all():
+        raise InputError(
+            "predict returned NaN, infinity or something other than real numbers. "
+            "Check the model and its parameters."
+        )
+    return response.astype(np.float64, copy=False)

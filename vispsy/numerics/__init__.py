@@ -1,0 +1,1 @@
+"""The fast machinery behind the models: arrays in, arrays out, lengths in pixels."""

@@ -1,0 +1,78 @@
+"""The nonlinear interaction sum R(x) = Σ_y w(x−y) σ(I(y) − c(x)), with a mirror boundary.
+
+As written it is quadratic in the number of pixels. For a Gaussian w this is linear.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy.numerics.blur import gaussian_weights
+from vispsy.numerics.grid import grid_sum
+from vispsy.numerics.levels import choose_levels, positions
+
+ArrayFunction = Callable[[Array], Array]
+
+# A Gaussian under this many pixels wide is cheaper to sum directly.
+_NARROW = 2.0
+# In widths of the Gaussian: how far it reaches, its equivalent square, and the side of a tile.
+_REACH, _SQUARE, _TILE = 4.5, 2.5, 32
+
+
+def gaussian_interaction(
+    image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float
+) -> Array:
+    """R for a unit-sum Gaussian w of `sigma` px, where c is `centre`."""
+    if sigma < _NARROW:
+        return _windowed(image, centre, nonlinearity, sigma)
+    result = np.empty(image.shape)
+    # Tiles bound the grid's memory, and each gets levels that suit its own pixels.
+    for rows, padded_rows, inner_rows in _tiles(image.shape[0], sigma):
+        for columns, padded_columns, inner_columns in _tiles(image.shape[1], sigma):
+            tile = np.ascontiguousarray(image[padded_rows, padded_columns])
+            tile_centre = tile if centre is image else centre[padded_rows, padded_columns].copy()
+            summed = _on_grid(tile, tile_centre, nonlinearity, sigma)
+            result[rows, columns] = summed[inner_rows, inner_columns]
+    return result
+
+
+def filtered_interaction(
+    image: Array, centre: Array, nonlinearity: ArrayFunction, w: ArrayFunction
+) -> Array:
+    """R for any linear filter `w`, which is applied once per level."""
+    levels = choose_levels(image, centre, neighbourhood=max(image.shape) / 8)
+    position = positions(centre, levels)
+    result = np.zeros(image.shape)
+    for index, level in enumerate(levels):
+        share = 1 - np.abs(position - index)
+        if (near := share > 0).any():
+            result[near] += share[near] * w(nonlinearity(image - level))[near]
+    return result
+
+
+def _on_grid(image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float) -> Array:
+    levels = choose_levels(image, centre, neighbourhood=_SQUARE * sigma)
+    source = positions(image, levels)
+    target = source if centre is image else positions(centre, levels)
+    return grid_sum(source, target, nonlinearity(levels[:, None] - levels), sigma)
+
+
+def _windowed(image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float) -> Array:
+    rows, columns = image.shape
+    down, across = (int(np.ceil(_REACH * sigma)) if length > 1 else 0 for length in image.shape)
+    padded = np.pad(image, ((down, down), (across, across)), mode="symmetric")
+    weights = np.outer(gaussian_weights(sigma, down), gaussian_weights(sigma, across))
+    result = np.zeros(image.shape)
+    for (y, x), weight in np.ndenumerate(weights):
+        result += weight * nonlinearity(padded[y : y + rows, x : x + columns] - centre)
+    return result
+
+
+def _tiles(length: int, sigma: float) -> Iterator[tuple[slice, slice, slice]]:
+    """Each tile's span, that span with its margins, and the first within the second."""
+    margin = int(np.ceil(_REACH * sigma))
+    step = length if length <= _TILE * sigma else int(_TILE * sigma) - 2 * margin
+    for start in range(0, length, step):
+        stop, first = min(start + step, length), max(start - margin, 0)
+        yield slice(start, stop), slice(first, stop + margin), slice(start - first, stop - first)
