@@ -1,0 +1,1 @@
+"""Models against observers: benchmarks, scores and fits."""

@@ -1,0 +1,1 @@
+"""A file per benchmark. Each registers a function that builds its `Benchmark`."""

@@ -1,0 +1,1 @@
+"""Reading users' files, and the published figures that ship with the package."""
