@@ -1,0 +1,51 @@
+"""The `vispsy` command. Each command imports what it needs when it runs, to keep `--help` quick."""
+
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+import vispsy
+from vispsy._shared.errors import InputError
+from vispsy.cli import commands
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name)(import_module(f"{commands.__name__}.{_module.name}").command)
+
+
+@app.callback(invoke_without_command=True)
+def _overview(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Generate stimuli, run experiments, and score models against observers."""
+    if version:
+        print(f"vispsy {vispsy.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every symbol.
+            stream.reconfigure(errors="replace")
+    try:
+        sys.exit(app(arguments, prog_name="vispsy", standalone_mode=False) or 0)
+    except InputError as error:
+        _fail(str(error))
+    except typer.TyperException as error:
+        _fail(f"{error.format_message()} See --help.")
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+    except typer.Abort:
+        sys.exit(130)
+
+
+def _fail(message: str) -> NoReturn:
+    print("vispsy:", *message.split(), file=sys.stderr)
+    sys.exit(2)

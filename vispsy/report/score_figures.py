@@ -1,0 +1,137 @@
+"""The observers' data, with each model's predictions."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vispsy._shared.arrays import Array
+from vispsy.analysis.benchmark import Benchmark
+from vispsy.analysis.scoring import Scored
+from vispsy.report.style import PAGE_WIDTH, line_style, styled
+
+_MOST_TICKS = 9
+
+
+@styled
+def curves_figure(scored: Scored, x: str) -> Figure:
+    """A panel per group of conditions: the data, under each model's linked predictions."""
+    benchmark = scored.benchmark
+    panels = _panels(benchmark, benchmark.conditions)
+    columns = len(panels) if len(panels) <= 4 else 3
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure(figsize=(PAGE_WIDTH, 0.7 + 2.3 * rows))
+    grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
+    for axes in grid.flat[len(panels) :]:
+        axes.remove()
+    for axes, (title, data) in zip(grid.flat, panels.items(), strict=False):
+        place = _place(axes, benchmark, data[x])
+        axes.set(title=title, xlabel=benchmark.labels.get(x, x))
+        for index, result in enumerate(scored.scores.itertuples()):
+            own = _panels(benchmark, scored.of(result.model))[title]
+            wrong = " (wrong direction)" if result.direction == "wrong" else ""
+            _curve(axes, place, own, "linked", f"{result.model}{wrong}", index)
+        _observed(axes, place, data)
+    for axes in grid[:, 0]:
+        axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
+    handles, labels = grid[0, 0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 4))
+    return figure
+
+
+@styled
+def readouts_figure(scored: Scored, x: str) -> Figure:
+    """Each model's own readout, before any link: a row per model."""
+    benchmark = scored.benchmark
+    models, columns = scored.scores["model"], len(_panels(benchmark, benchmark.conditions))
+    figure = Figure(figsize=(PAGE_WIDTH, 0.8 + 1.05 * len(models)))
+    grid = figure.subplots(len(models), columns, sharey="row", squeeze=False)
+    for index, (row, model) in enumerate(zip(grid, models, strict=True)):
+        own = _panels(benchmark, scored.of(model))
+        row[0].set_ylabel(model)
+        for axes, (title, data) in zip(row, own.items(), strict=True):
+            _curve(axes, _place(axes, benchmark, data[x]), data, "predicted", model, index)
+            axes.set(title=title if index == 0 else "", xlabel=benchmark.labels.get(x, x))
+            axes.label_outer()
+    return figure
+
+
+@styled
+def scatter_figure(scored: Scored) -> Figure:
+    """The data against each model's readout, with the link as a line."""
+    benchmark, count = scored.benchmark, len(scored.scores)
+    columns = min(count, 4)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(PAGE_WIDTH, 0.3 + rows * min(3, PAGE_WIDTH / columns)))
+    for index, model in enumerate(scored.scores["model"]):
+        own = scored.of(model).sort_values("predicted")
+        axes = figure.add_subplot(rows, columns, index + 1)
+        _observed(axes, own["predicted"].to_numpy(), own)
+        axes.plot(own["predicted"], own["linked"], **line_style(index))
+        axes.set(title=model, xlabel="Prediction", box_aspect=1)
+        if index % columns == 0:
+            axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
+    return figure
+
+
+def _panels(benchmark: Benchmark, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    if benchmark.panel is None:
+        return {"": table}
+    label = benchmark.labels.get(benchmark.panel, benchmark.panel)
+    return {
+        f"{label}: {value:g}" if isinstance(value, float) else f"{label}: {value}": rows
+        for value, rows in table.groupby(benchmark.panel, sort=False)
+    }
+
+
+def _place(axes: Axes, benchmark: Benchmark, values: pd.Series) -> Array:
+    """Set up the horizontal axis, and return where each condition lies along it."""
+    if not pd.api.types.is_numeric_dtype(values):
+        codes, names = pd.factorize(values)
+        axes.set_xticks(range(len(names)), list(map(str, names)), rotation=45, ha="right")
+        return codes.astype(float)
+    place = values.to_numpy(float, copy=True)
+    if not benchmark.log_x or not (place > 0).any():
+        return place
+    ticks = np.unique(place[place > 0])
+    if len(ticks) > _MOST_TICKS:
+        ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS * 2)]
+    labels = [f"{tick:.3g}" for tick in ticks]
+    if (place == 0).any():
+        # A log axis has no zero, so "none" stands a step to the left of the rest.
+        none = ticks[0] / max(2, (ticks[-1] / ticks[0]) ** 0.3)
+        place[place == 0] = none
+        ticks, labels = np.append(none, ticks), ["none", *labels]
+    axes.set_xscale("log")
+    axes.set_xticks(ticks, labels)
+    axes.minorticks_off()
+    return place
+
+
+def _curve(
+    axes: Axes, place: Array, rows: pd.DataFrame, column: str, label: str, index: int
+) -> None:
+    order = np.argsort(place, kind="stable")
+    place, values = place[order], rows[column].to_numpy()[order]
+    scored, style = rows["scored"].to_numpy(bool)[order], line_style(index)
+    axes.plot(place[scored], values[scored], label=label, marker=".", markersize=3, **style)
+    axes.plot(place[~scored], values[~scored], "_", color=style["color"], markersize=9)
+
+
+def _observed(axes: Axes, place: Array, rows: pd.DataFrame) -> None:
+    scored = rows["scored"].to_numpy(bool)
+    for chosen, face, name in ((scored, "black", "Observers"), (~scored, "white", "Not scored")):
+        if chosen.any():
+            axes.errorbar(
+                place[chosen],
+                rows["observed"][chosen],
+                rows["se"][chosen].fillna(0),
+                fmt="o",
+                color="black",
+                markerfacecolor=face,
+                markersize=3.5,
+                linewidth=0.8,
+                label=name,
+            )
