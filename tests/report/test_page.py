@@ -41,7 +41,16 @@ def test_a_browser_shows_the_page_alone_with_text_as_text(folder):
     shutil.rmtree(folder / "figures")
     page = folder / "report.html"
     page.write_text(page.read_text("utf-8") + PROBE, "utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync", "--dump-dom"] + ["--no-sandbox"] * (os.getuid() == 0)
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--dump-dom",
+    ] + ["--no-sandbox"] * (os.getuid() == 0)
     command = [browser, *flags, f"--user-data-dir={folder / 'profile'}", page.as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     seen = json.loads(html.unescape(re.search(r"<body>(.*)</body>", shown, re.S)[1]))

@@ -19,7 +19,7 @@ def load_model(spec: str, parameters: Mapping[str, Any] | None = None) -> Model:
     return with_parameters(_import_model(spec), spec, parameters or {})
 
 
-def with_parameters(model: Any, label: str, changes: Mapping[str, Any]) -> Model:
+def with_parameters(model: Any, label: str, changes: Mapping[str, Any]) -> Any:
     """A copy of a dataclass model with some fields changed. Text is converted to their types."""
     if not changes:
         return model

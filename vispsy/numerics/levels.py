@@ -20,6 +20,7 @@ _TABLE_SIZE = 2**14
 # Interpolating across a cusp |z|^0.6 errs by about (share of pixels near it) × (spacing)^0.6.
 _CUSP_EXPONENT = 0.6
 _TOLERANCE = 1.5e-3
+_EDGES = np.array([-2.0, -0.5, 1.5, 3.0])
 
 
 def choose_levels(image: Array, centre: Array, neighbourhood: float) -> Array:
@@ -105,12 +106,14 @@ def _bisect(samples: Array, tolerance: float) -> Array:
     while pending:
         start, width = pending.pop()
         most_nearby = tolerance * samples.shape[1] / width**_CUSP_EXPONENT
+        bounds = start + width * _EDGES
         crowded = width > 1 / 32
         for block in samples:
             if crowded:
                 break
-            first = np.searchsorted(block, start - width / 2)
-            crowded = np.searchsorted(block, start + 1.5 * width) - first > most_nearby
+            # The curve still bends a few widths from its cusp, which matters beside a flat patch.
+            edges = np.searchsorted(block, bounds)
+            crowded = max(edges[2] - edges[1], (edges[3] - edges[0]) / 16) > most_nearby
         if crowded:
             pending.append((start + width / 2, width / 2))
             pending.append((start, width / 2))
