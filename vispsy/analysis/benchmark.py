@@ -27,6 +27,9 @@ class Benchmark:
             `weight` in the link, and `scored` (false for a row that is only shown).
         ceiling: the best r that the data's own noise allows, or NaN if that is unknown.
         predict: a model's readout for some rows of `conditions`. It must pickle.
+        observers: each observer's own `observed`, a column each and a row per condition, with
+            NaN where one was not tested. None if only the group's figures are known.
+        simulated: whether the data came from simulated observers.
         batch: a column whose rows share work, and so go to `predict` together.
         kinds: the kinds of model that the readout applies to.
         x, panel: the columns along the figure's axis and across its panels. Without `x` the
@@ -45,6 +48,8 @@ class Benchmark:
     ceiling: float
     predict: Readout
     default_models: Sequence[str]
+    observers: pd.DataFrame | None = None
+    simulated: bool = False
     batch: str | None = None
     kinds: Sequence[str] = ("brightness",)
     link: Link = "line"

@@ -1,28 +1,36 @@
 """`vispsy list`."""
 
 from importlib import import_module
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vispsy._shared.errors import unknown
+
+if TYPE_CHECKING:
+    from vispsy._shared.recipes import Folder
 
 _REGISTRIES = {
     "stimuli": ("vispsy.stimuli.registry", "GENERATORS"),
     "models": ("vispsy.models.registry", "MODELS"),
     "benchmarks": ("vispsy.analysis.benchmark", "BENCHMARKS"),
 }
+_RECIPES: dict[str, "Folder"] = {"sets": "stimuli", "protocols": "protocols", "fits": "model_fits"}
+_KINDS = [*_REGISTRIES, *_RECIPES]
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(help=f"One of: {', '.join(_REGISTRIES)}.")] = None,
+    kind: Annotated[str | None, typer.Argument(help=f"One of: {', '.join(_KINDS)}.")] = None,
 ) -> None:
     """Show what vispsy has, with parameters and defaults."""
-    if kind is not None and kind not in _REGISTRIES:
-        raise unknown("kind", kind, _REGISTRIES)
-    for each in [kind] if kind else _REGISTRIES:
+    if kind is not None and kind not in _KINDS:
+        raise unknown("kind", kind, _KINDS)
+    for each in [kind] if kind else _KINDS:
         print(each.capitalize())
-        _print_registry(*_REGISTRIES[each])
+        if each in _REGISTRIES:
+            _print_registry(*_REGISTRIES[each])
+        else:
+            _print_recipes(_RECIPES[each])
         print()
 
 
@@ -37,3 +45,10 @@ def _print_registry(module: str, attribute: str) -> None:
             shown = f"{default:.6g}" if isinstance(default, float) else default
             hint = f"  ({parameter.hint})" if parameter.hint else ""
             print(f"      {parameter.name} = {shown}{hint}")
+
+
+def _print_recipes(folder: "Folder") -> None:
+    from vispsy._shared.recipes import read_toml, shipped_recipes
+
+    for name, path in shipped_recipes(folder).items():
+        print(f"  {name}: {read_toml(path)['description']}\n      {path}")
