@@ -1,0 +1,1 @@
+"""The claims that `vispsy replicate` checks, a file for each group."""

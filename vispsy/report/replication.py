@@ -1,0 +1,98 @@
+"""What `vispsy replicate` writes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vispsy._shared.spreadsheet import write_csv
+from vispsy.analysis.replication import Finding, Replicated
+from vispsy.report.page import (
+    FIGURES,
+    PAGE,
+    Block,
+    Paragraph,
+    Section,
+    Table,
+    number,
+    write_page,
+)
+
+FILES = ("claims.csv", PAGE, FIGURES)
+
+
+def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
+    rows = [
+        asdict(finding) | {"group": name}
+        for name, outcome in outcomes.items()
+        for finding in outcome.findings
+    ]
+    write_csv(pd.DataFrame(rows), folder / "claims.csv")
+    overview: list[Block] = [
+        Paragraph(verdict(outcomes), prominent=True),
+        Table(
+            tally(outcomes),
+            "A check holds if the model shows the effect. It is as published if the paper says "
+            "the same of that model, which for some models is that they fail.",
+        ),
+        Table(
+            [_row(each) for each in _disagreements(outcomes)], "The checks that go against a paper."
+        ),
+    ]
+    sections = [
+        Section(outcome.study.title, [Paragraph(outcome.study.summary), *_blocks(name)(outcome)])
+        for name, outcome in outcomes.items()
+    ]
+    write_page(folder, "Published claims, checked", [Section("Summary", overview), *sections])
+
+
+def findings_table(findings: Sequence[Finding]) -> Table:
+    return Table([_row(each) for each in findings])
+
+
+def tally(outcomes: Mapping[str, Replicated]) -> list[dict[str, Any]]:
+    rows = []
+    for name, outcome in outcomes.items():
+        agree = [f.holds == f.published for f in outcome.findings if f.published is not None]
+        rows.append(
+            {
+                "Claims": name,
+                "Hold": f"{sum(each.holds for each in outcome.findings)} of {len(outcome.findings)}",
+                "As published": f"{sum(agree)} of {len(agree)}" if agree else "–",
+            }
+        )
+    return rows
+
+
+def verdict(outcomes: Mapping[str, Replicated]) -> str:
+    findings = [each for outcome in outcomes.values() for each in outcome.findings]
+    published = sum(each.published is not None for each in findings)
+    if not published:
+        return f"{sum(each.holds for each in findings)} of {len(findings)} checks hold."
+    agreeing = published - len(_disagreements(outcomes))
+    return f"{agreeing} of the {published} published results come out as published."
+
+
+def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
+    findings = (each for outcome in outcomes.values() for each in outcome.findings)
+    return [each for each in findings if each.published not in (None, each.holds)]
+
+
+def _blocks(name: str) -> Callable[[Replicated], Sequence[Block]]:
+    return import_module(f"vispsy.report.claims.{name.replace('-', '_')}").blocks
+
+
+def _row(finding: Finding) -> dict[str, str]:
+    words = {True: "yes", False: "no", None: "–"}
+    tiny = 0 < abs(finding.value) < 0.001
+    return {
+        "Claim": finding.claim,
+        "Model": finding.model,
+        "Value": f"{finding.value:.1e}".replace("-", "−") if tiny else number(finding.value, 3),
+        "Holds": words[bool(finding.holds)],
+        "Paper": words[finding.published],
+        "Criterion": ". ".join(filter(None, [finding.criterion, finding.note])),
+    }
