@@ -11,13 +11,17 @@ from vispsy.stimulus import Stimulus
 FrontEnd = Literal["naka-rushton", "lightness", "none"]
 
 
-def naka_rushton(relative: Array) -> Array:
+def _naka_rushton(relative: Array) -> Array:
     """Photoreceptor response, adapted to the image's mean. Its constants take white as 100."""
     exponent = 0.74
     semi_saturation = 0.5 * 18 + 0.5 * 10 * (100 * relative.mean()) ** 0.63
-    excitation = relative**exponent
-    excitation /= excitation + (semi_saturation / 100) ** exponent
-    return excitation
+    half = (semi_saturation / 100) ** exponent
+    # E / (E + half), in place: on a large image, fresh memory costs as much as the arithmetic.
+    response = np.power(relative, exponent, out=relative)
+    response += half
+    np.divide(-half, response, out=response)
+    response += 1
+    return response
 
 
 def lightness(relative: Array) -> Array:
@@ -28,7 +32,7 @@ def lightness(relative: Array) -> Array:
 
 
 _STAGES: dict[FrontEnd, Callable[[Array], Array]] = {
-    "naka-rushton": naka_rushton,
+    "naka-rushton": _naka_rushton,
     "lightness": lightness,
     "none": lambda relative: relative,
 }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vispsy._shared.arrays import Array
+from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
 from vispsy.models.kernels import Gaussian, Kernel
@@ -37,6 +38,7 @@ class INRF(Checked):
     nonlinearity: Callable[[Array], Array] | None = None
 
     def predict(self, stimulus: Stimulus) -> Array:
+        check_memory(stimulus.luminance.shape, bytes_per_pixel=64)
         return self._respond(apply_front_end(self.front_end, stimulus), stimulus.ppd)
 
     def _respond(self, image: Array, ppd: float) -> Array:
@@ -48,7 +50,9 @@ class INRF(Checked):
             interaction = gaussian_interaction(image, centre, sigma, w.sigma * ppd)
         else:
             interaction = filtered_interaction(image, centre, sigma, lambda each: w(each, ppd))
-        return m(image, ppd) - self.lam * interaction
+        interaction *= -self.lam
+        interaction += m(image, ppd)
+        return interaction
 
     def _power_law(self, z: Array) -> Array:
         return np.sign(z) * np.abs(z) ** np.where(z >= 0, self.p, self.q)

@@ -56,6 +56,7 @@ def grid_sum(source: Array, centre: Array, coupling: Array, sigma: float) -> Arr
     return _gather(grid, centre, *layout)
 
 
+# Indices in these loops are unsigned, which spares numba a test for negative ones at each access.
 @compiled
 def _scatter(
     grid: Array,
@@ -65,19 +66,19 @@ def _scatter(
     left: NDArray[np.intp],
     dx: Array,
 ) -> None:
-    one = np.float32(1)
+    one, next_level, next_node = np.float32(1), np.uint64(1), np.uint64(grid.shape[2])
+    at, upper = np.empty(position.shape[1], np.uint32), np.empty(position.shape[1], np.float32)
     for row in range(position.shape[0]):
-        above, below = grid[top[row]], grid[top[row] + 1]
-        for column in range(position.shape[1]):
-            level = min(int(position[row, column]), grid.shape[2] - 2)
-            upper = position[row, column] - np.float32(level)
-            for node, weight in ((left[column], one - dx[column]), (left[column] + 1, dx[column])):
-                to_below = weight * dy[row]
-                to_above = weight - to_below
-                above[node, level] += to_above * (one - upper)
-                above[node, level + 1] += to_above * upper
-                below[node, level] += to_below * (one - upper)
-                below[node, level + 1] += to_below * upper
+        _locate(position[row], left, grid.shape[2], at, upper)
+        above, below = grid[top[row]].ravel(), grid[top[row] + 1].ravel()
+        for plane, weight in ((above, one - dy[row]), (below, dy[row])):
+            for column in range(at.size):
+                near, to_far = np.uint64(at[column]), weight * dx[column]
+                to_near, share = weight - to_far, upper[column]
+                plane[near] += to_near - to_near * share
+                plane[near + next_level] += to_near * share
+                plane[near + next_node] += to_far - to_far * share
+                plane[near + next_node + next_level] += to_far * share
 
 
 @compiled
@@ -89,15 +90,31 @@ def _gather(
     left: NDArray[np.intp],
     dx: Array,
 ) -> Array:
-    one = np.float32(1)
-    result = np.empty(position.shape)
+    next_level, next_node = np.uint64(1), np.uint64(grid.shape[2])
+    at, upper = np.empty(position.shape[1], np.uint32), np.empty(position.shape[1], np.float32)
+    plane = np.empty(grid[0].size, np.float32)
+    result = np.empty(position.shape, np.float32)
     for row in range(position.shape[0]):
-        plane = grid[top[row]] + dy[row] * (grid[top[row] + 1] - grid[top[row]])
-        for column in range(position.shape[1]):
-            level = min(int(position[row, column]), grid.shape[2] - 2)
-            upper = position[row, column] - np.float32(level)
-            node = left[column]
-            near = (one - upper) * plane[node, level] + upper * plane[node, level + 1]
-            far = (one - upper) * plane[node + 1, level] + upper * plane[node + 1, level + 1]
-            result[row, column] = near + dx[column] * (far - near)
+        _locate(position[row], left, grid.shape[2], at, upper)
+        above, below, down = grid[top[row]].ravel(), grid[top[row] + 1].ravel(), dy[row]
+        for index in range(plane.size):
+            plane[index] = above[index] + down * (below[index] - above[index])
+        out = result[row]
+        for column in range(at.size):
+            first, share = np.uint64(at[column]), upper[column]
+            second = first + next_node
+            near = plane[first] + share * (plane[first + next_level] - plane[first])
+            far = plane[second] + share * (plane[second + next_level] - plane[second])
+            out[column] = near + dx[column] * (far - near)
     return result
+
+
+@compiled
+def _locate(
+    position: Array, left: NDArray[np.intp], levels: int, at: NDArray[np.uint32], upper: Array
+) -> None:
+    """Each pixel's flat index in a node × level plane, and its share of the level above."""
+    for column in range(position.size):
+        level = min(np.int32(position[column]), np.int32(levels - 2))
+        upper[column] = position[column] - np.float32(level)
+        at[column] = left[column] * levels + level

@@ -50,21 +50,22 @@ def positions(values: Array, levels: Array) -> NDArray[np.float32]:
     low, last = levels[0], levels.size - 2
     scale = (_TABLE_SIZE - 1) / (levels[-1] - low)
     # A table gives the level at or below each slice of the range, which saves a search per pixel.
-    table = np.empty(_TABLE_SIZE, np.int16)
-    index = 0
+    table = np.empty(_TABLE_SIZE, np.uint16)
+    below = 0
     for entry in range(_TABLE_SIZE):
-        while index < last and (levels[index + 1] - low) * scale < entry:
-            index += 1
-        table[entry] = index
+        while below < last and (levels[below + 1] - low) * scale < entry:
+            below += 1
+        table[entry] = below
+    upper_ends = np.append(levels[1:-1], np.inf)
     inverse_spacing = 1 / (levels[1:] - levels[:-1])
 
     result = np.empty(values.shape, np.float32)
     for row in range(values.shape[0]):
         for column in range(values.shape[1]):
             value = values[row, column]
-            index = table[int((value - low) * scale)]
-            while index < last and levels[index + 1] < value:
-                index += 1
+            index = np.uint32(table[np.uint32(np.int32((value - low) * scale))])
+            while upper_ends[index] < value:
+                index = np.uint32(index + 1)
             result[row, column] = index + (value - levels[index]) * inverse_spacing[index]
     return result
 

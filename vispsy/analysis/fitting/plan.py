@@ -1,0 +1,34 @@
+"""The `[fit]` table of a recipe."""
+
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from vispsy._shared.recipes import Strict
+
+
+class Bounds(Strict):
+    """A free parameter's range. With `log`, the search takes equal steps in its logarithm."""
+
+    low: float
+    high: float
+    log: bool = False
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Bounds":
+        if self.low >= self.high:
+            raise ValueError("low must be below high")
+        if self.log and self.low <= 0:
+            raise ValueError("low must be above 0 where log is true")
+        return self
+
+
+class FitPlan(Strict):
+    model: str
+    free: dict[str, Bounds] = Field(min_length=1)
+    fixed: dict[str, Any] = Field(default_factory=dict)
+    hold_out: str | None = None
+    folds: int = Field(default=5, ge=2)
+    starts: int = Field(default=16, ge=1)
+    steps: int = Field(default=20, ge=0)
+    seed: int = Field(default=0, ge=0)
