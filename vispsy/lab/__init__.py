@@ -1,0 +1,1 @@
+"""Experiments: the display, its calibration, the procedures and the run folder."""
