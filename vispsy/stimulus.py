@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -15,6 +15,22 @@ from vispsy._shared.errors import InputError
 MAX_SIDE = 8192
 # Coarse enough that rounding differences between machines leave a checksum alone.
 _CHECKSUM_STEPS = 2**20
+
+Looks = Literal["lighter", "larger", "stronger", "further right", "the same"]
+
+
+@dataclass(frozen=True)
+class Percept:
+    """What people see: `target` `looks` lighter, larger or stronger `than` another target.
+
+    Only `sentence` is set where no order of two targets is known, as when a physical difference
+    opposes the illusion.
+    """
+
+    sentence: str
+    target: str | None = None
+    looks: Looks | None = None
+    than: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +42,7 @@ class Stimulus:
         ppd: pixels per degree.
         white: the luminance that models working on [0, 1] take as 1.
         targets: named boolean masks of the regions that are judged.
+        percept: what people see, or None for a user's image.
         generator: the generator's name, or None for a user's image.
         parameters: every argument of the generator, so that it can draw the image again.
         realised: what the pixels made of the sizes and frequencies that were asked for.
@@ -36,6 +53,7 @@ class Stimulus:
     white: float = 1.0
     _: KW_ONLY
     targets: Mapping[str, Mask] = field(default_factory=dict)
+    percept: Percept | None = None
     generator: str | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
     realised: Mapping[str, float] = field(default_factory=dict)

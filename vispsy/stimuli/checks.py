@@ -2,7 +2,10 @@
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
+from vispsy._shared.memory import check_memory
 from vispsy.stimulus import MAX_SIDE
+
+_BYTES_PER_PIXEL = 64
 
 
 def to_pixels(name: str, degrees: float, ppd: float, *, multiple: int = 1) -> int:
@@ -18,6 +21,42 @@ def to_pixels(name: str, degrees: float, ppd: float, *, multiple: int = 1) -> in
             f"{name} gives {degrees * ppd:.2g} px at ppd={ppd:g}, too little to draw. Raise ppd."
         )
     return multiple * int(steps + 0.5)
+
+
+def field_pixels(size: float, ppd: float, *, panels: int = 1, one_row: bool = False) -> int:
+    """The side of a square field, once `panels` of them in a row are known to fit the limits."""
+    side = to_pixels("size", size, ppd)
+    to_pixels("size", side * panels / ppd, ppd)
+    check_drawable(1 if one_row else side, side * panels)
+    return side
+
+
+def check_drawable(rows: int, columns: int) -> None:
+    check_memory((rows, columns), _BYTES_PER_PIXEL)
+
+
+def bar_pixels(name: str, width: float, ppd: float) -> int:
+    """The width of one bar of a periodic pattern, in whole pixels."""
+    check_nyquist(name, 1 / (2 * width), ppd)
+    return to_pixels(name, width, ppd)
+
+
+def check_fits(fits: bool, culprits: str, field: str = "size") -> None:
+    if not fits:
+        raise InputError(f"the targets do not fit. Change {culprits}, or raise {field}.")
+
+
+def check_levels(white: float, **levels: float) -> None:
+    """Refuse a luminance parameter above white, and a `dark` above `light`."""
+    for name, level in levels.items():
+        if level > white:
+            raise InputError(
+                f"{name}={level:g} cd/m² is above white={white:g}. Lower it, or raise white."
+            )
+    if levels.get("dark", 0) > levels.get("light", white):
+        raise InputError(
+            f"dark={levels['dark']:g} is above light={levels['light']:g}. Exchange them."
+        )
 
 
 def check_nyquist(name: str, highest: float, ppd: float) -> None:

@@ -38,3 +38,27 @@ def _octave_amplitude(side: int, ppd: float, frequency: float) -> Array:
     amplitude = np.exp2(-0.5 * ((radius - frequency) / (frequency / 3)) ** 2)
     amplitude[0, 0] = 0
     return amplitude
+
+
+def band_noise(
+    side: int, frequency: float, octaves: float, orientation: float, spread: float | None, seed: int
+) -> Array:
+    """Noise with random phases and a flat spectrum in a band: mean 0, standard deviation 1.
+
+    The band is `octaves` wide around `frequency`, in cycles per pixel, and `spread` degrees wide
+    around `orientation`. Without a `spread` it takes every orientation.
+    """
+    down, right = fft.fftfreq(side)[:, None], fft.rfftfreq(side)
+    radius = np.hypot(down, right)
+    band = (frequency * 2 ** (-octaves / 2) <= radius) & (radius <= frequency * 2 ** (octaves / 2))
+    if spread is not None:
+        turn = (np.degrees(np.arctan2(down, right)) - orientation + 90) % 180 - 90
+        band &= np.abs(turn) <= spread / 2 + 1e-9
+    if not band.any():
+        raise InputError(
+            "no frequency of the image lies in the noise band. Raise masker_frequency, "
+            "masker_bandwidth, masker_spread or size."
+        )
+    spectrum = fft.rfft2(np.random.default_rng(seed).random((side, side)))
+    noise = fft.irfft2(band * spectrum / np.abs(spectrum), s=(side, side))
+    return noise / noise.std()

@@ -19,11 +19,15 @@ from vispsy._shared.parameters import (
 from vispsy.stimuli.checks import check_nyquist, check_range, to_pixels
 from vispsy.stimuli.noise import octave_noise
 from vispsy.stimuli.registry import GENERATORS
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Percept, Stimulus
 
 _PPD = 31.277
 # The authors' frequencies are nominal: their "0.2 c/deg" has bars of 80 px, which is 0.195 c/deg.
 _CYCLES_PER_BAR = 0.2 * 80 / _PPD
+_PERCEPT = Percept(
+    "The target looks lighter on a dark bar than on a light bar. Noise of about 2 to 5 c/deg "
+    "weakens or reverses the difference."
+)
 
 
 @GENERATORS.register("white-noise")
@@ -73,4 +77,5 @@ def white_noise(
         luminance += noise_sd * octave_noise(side, ppd, noise_frequency, seed)
     check_range(luminance, white, "mean, contrast, target or noise_sd")
     realised = {"size": side / ppd, "grating_frequency": ppd / (2 * width), "bars": bars}
-    return Stimulus(luminance, ppd, white, targets={"target": mask}, realised=realised)
+    targets = {"target": mask}
+    return Stimulus(luminance, ppd, white, targets=targets, percept=_PERCEPT, realised=realised)
