@@ -7,6 +7,7 @@ Every other module is private and may change in any release.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from vispsy._shared.convergence import ConvergenceWarning
 from vispsy._shared.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from vispsy.stimulus import Stimulus
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Stimulus", "models", "stimuli"]
+__all__ = ["ConvergenceWarning", "InputError", "Stimulus", "models", "stimuli"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,13 +1,25 @@
-"""Independent calls, spread over the cores."""
+"""Independent calls, spread over the cores or over a Dask cluster."""
 
-from collections.abc import Callable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+
+from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
+from vispsy._shared.errors import InputError
 
 Result = TypeVar("Result")
+Calls = Sequence[Iterable[Any]]
 Progress = Callable[[int, int], None]
 """Called with the number of steps done and their total."""
+Workers = Callable[[Callable[..., Any], Calls], Iterator[Any]]
+"""Yields `function(*each)` for each of the calls, in order, as the results arrive."""
+
+_CONNECT_SECONDS = 10
 
 
 def no_progress(done: int, total: int) -> None:
@@ -16,7 +28,7 @@ def no_progress(done: int, total: int) -> None:
 
 def run_all(
     function: Callable[..., Result],
-    arguments: Sequence[Iterable[Any]],
+    arguments: Calls,
     *,
     jobs: int = -1,
     progress: Progress = no_progress,
@@ -24,8 +36,54 @@ def run_all(
     """`function(*each)` for each of `arguments`, in order, on `jobs` processes (-1: all cores)."""
     results: list[Result] = []
     progress(0, len(arguments))
-    pool = Parallel(n_jobs=jobs if len(arguments) > 1 else 1, return_as="generator")
-    for result in pool(delayed(function)(*each) for each in arguments):
+    for result in _on_cores(jobs, function, arguments):
         results.append(result)
         progress(len(results), len(arguments))
     return results
+
+
+@contextmanager
+def workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
+    """This machine's cores, or the workers of the Dask scheduler at that address."""
+    if scheduler is None:
+        yield partial(_on_cores, jobs)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install vispsy's `cluster` extra.") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: {error}.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"the scheduler at {scheduler} has no workers. Start some.") from None
+        yield partial(_on_cluster, client)
+
+
+def _on_cores(jobs: int, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
+    count = cpu_count() if jobs < 0 else min(jobs, cpu_count())
+    pool = Parallel(n_jobs=count if len(calls) > 1 else 1, return_as="generator")
+    return map(_unpack, pool(delayed(_call)(function, each) for each in calls))
+
+
+def _on_cluster(client: Any, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
+    # Bound in a partial, the arguments reach the worker as they are: Dask would search tuples.
+    futures = [client.submit(partial(_call, function, each), pure=False) for each in calls]
+    return (_unpack(future.result()) for future in futures)
+
+
+def _call(function: Callable[..., Result], arguments: Iterable[Any]) -> tuple[Result, list[str]]:
+    # One thread a call: workers do not fight for cores, and sums round alike wherever they run.
+    with threadpool_limits(1), convergence_notes() as notes:
+        return function(*arguments), notes
+
+
+def _unpack(outcome: tuple[Result, list[str]]) -> Result:
+    result, notes = outcome
+    for note in notes:
+        warnings.warn(note, ConvergenceWarning, stacklevel=2)
+    return result

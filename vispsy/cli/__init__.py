@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import vispsy
+from vispsy._shared.convergence import convergence_notes
 from vispsy._shared.errors import InputError
 from vispsy.cli import commands
 
@@ -35,7 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every symbol.
             stream.reconfigure(errors="replace")
     try:
-        sys.exit(app(arguments, prog_name="vispsy", standalone_mode=False) or 0)
+        with convergence_notes() as notes:
+            status = app(arguments, prog_name="vispsy", standalone_mode=False)
     except InputError as error:
         _fail(str(error))
     except typer.TyperException as error:
@@ -44,6 +46,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
     except typer.Abort:
         sys.exit(130)
+    for note in notes:
+        print("vispsy: warning:", note, file=sys.stderr)
+    sys.exit(status or 0)
 
 
 def _fail(message: str) -> NoReturn:

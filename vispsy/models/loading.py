@@ -9,11 +9,34 @@ from typing import Any
 
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import parameters_of
-from vispsy.models.registry import Model, make
+from vispsy.models.registry import Model, make, names
+from vispsy.models.stored_fit import FIT_FILE, read_fit
 
 
 def load_model(spec: str, parameters: Mapping[str, Any] | None = None) -> Model:
-    """`spec` is a registered name, or `module:name` for a user's own model."""
+    """`spec` is a registered name, `module:name` for a user's own model, or a fit's path."""
+    if is_fit(spec):
+        fit = read_fit(Path(spec))
+        return _build(fit.model, {**fit.parameters, **(parameters or {})})
+    return _build(spec, parameters)
+
+
+def is_fit(spec: str) -> bool:
+    if spec.partition("@")[0] in names():
+        return False
+    # Only a drive letter puts a colon in a path; any other marks `module:name`.
+    looks_like_path = ":" not in spec[2:] and (spec.endswith(".json") or "/" in spec)
+    return looks_like_path or Path(spec).is_file() or (Path(spec) / FIT_FILE).is_file()
+
+
+def fitted_on(spec: str) -> list[str]:
+    """The benchmarks that the model's parameters were fitted to; none if they are published."""
+    if is_fit(spec):
+        return read_fit(Path(spec)).fitted_on
+    return list(getattr(load_model(spec), "fitted_on", ()))
+
+
+def _build(spec: str, parameters: Mapping[str, Any] | None) -> Model:
     if ":" not in spec:
         return make(spec, **(parameters or {}))
     return with_parameters(_import_model(spec), spec, parameters or {})

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import resolve
 from vispsy._shared.registry import Registry
 from vispsy.stimulus import Stimulus
@@ -26,8 +26,17 @@ def names() -> list[str]:
 
 
 def make(name: str, /, **parameters: Any) -> Model:
-    """Build a model. `vispsy list models` shows each one's parameters and published defaults."""
+    """Build a model. `vispsy list models` shows each one's parameters and published defaults.
+
+    `name@preset` starts from one of the model's named parameter sets.
+    """
+    name, has_preset, preset = name.partition("@")
     factory = MODELS[name]
+    if has_preset:
+        presets = getattr(factory, "presets", {})
+        if preset not in presets:
+            raise unknown(f"{name} preset", preset, presets)
+        parameters = {**presets[preset], **parameters}
     return factory(**resolve(name, factory, parameters))
 
 

@@ -14,6 +14,7 @@ _REGISTRIES = {
     "stimuli": ("vispsy.stimuli.registry", "GENERATORS"),
     "models": ("vispsy.models.registry", "MODELS"),
     "benchmarks": ("vispsy.analysis.benchmark", "BENCHMARKS"),
+    "claims": ("vispsy.analysis.replication", "CLAIMS"),
 }
 _RECIPES: dict[str, "Folder"] = {"sets": "stimuli", "protocols": "protocols", "fits": "model_fits"}
 _KINDS = [*_REGISTRIES, *_RECIPES]
@@ -45,6 +46,8 @@ def _print_registry(module: str, attribute: str) -> None:
             shown = f"{default:.6g}" if isinstance(default, float) else default
             hint = f"  ({parameter.hint})" if parameter.hint else ""
             print(f"      {parameter.name} = {shown}{hint}")
+        if presets := getattr(registry[name], "presets", None):
+            print(f"      Presets, as {name}@PRESET: {', '.join(presets)}")
 
 
 def _print_recipes(folder: "Folder") -> None:

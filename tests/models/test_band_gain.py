@@ -1,0 +1,72 @@
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import vispsy
+from vispsy.models.readouts import target_means
+
+MODEL = vispsy.models.make("band-gain")
+
+
+def polar(shape, ppd):
+    fy, fx = np.meshgrid(*(np.fft.fftfreq(n, 1 / ppd) for n in shape), indexing="ij")
+    wedges = [np.cos(np.arctan2(fy, fx) - k * np.pi / 4) ** 4 / 1.5 for k in range(4)]
+    return np.maximum(np.hypot(fy, fx), 1e-9), np.array(wedges)
+
+
+def the_equation(model, image, ppd):
+    """Every frequency has its own pool, and the mirror boundary is an image of twice the size."""
+    image = image - image.mean()
+    window = np.outer(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) for n in image.shape))
+    f, wedges = polar(image.shape, ppd)
+    power = wedges * np.abs(np.fft.fft2(image * window)) ** 2
+    mirrored = np.pad(image, [(0, n) for n in image.shape], mode="symmetric")
+    spectrum = np.fft.fft2(mirrored)
+    out_f, out_wedges = polar(mirrored.shape, ppd)
+    spectrum[0, 0] = 0
+    for each in np.unique(out_f)[1:]:
+        centre = model.frequency * (each / 0.5) ** model.tracking
+        band = np.exp(-0.5 * (np.log2(f / centre) / model.bandwidth) ** 2)
+        drive = np.sqrt((power * band**2).sum((1, 2))) ** model.exponent
+        gains = (each / 0.5) ** model.slope * (1 - drive / drive.sum())
+        spectrum[out_f == each] *= gains @ out_wedges[:, out_f == each]
+    return np.fft.ifft2(spectrum).real[: image.shape[0], : image.shape[1]]
+
+
+@pytest.mark.parametrize("shape", [(32, 32), (27, 41)])
+def test_it_follows_its_equation(shape):
+    y, x = np.indices(shape)
+    image = 0.5 + 0.03 * np.sin(0.9 * x + 0.7 * y) + np.random.default_rng(0).normal(0, 0.1, shape)
+    expected = the_equation(MODEL, image, ppd=20)
+    # Rings are a 24th of an octave wide, and the steep exponent magnifies that.
+    error = MODEL.predict(vispsy.Stimulus(image, 20)) - expected
+    assert np.abs(error).max() < 0.01 * np.ptp(expected)
+
+
+@given(st.integers(1, 30), st.integers(1, 30), st.integers(0, 99))
+def test_it_turns_with_the_image(rows, columns, seed):
+    image = np.random.default_rng(seed).random((2 * rows - 1, 2 * columns - 1))
+    turned = MODEL.predict(vispsy.Stimulus(np.rot90(image), 30))
+    np.testing.assert_allclose(
+        turned, np.rot90(MODEL.predict(vispsy.Stimulus(image, 30))), atol=1e-4
+    )
+
+
+def test_it_has_at_most_six_parameters():
+    assert len(fields(MODEL)) <= 6
+
+
+def test_noise_near_three_cycles_removes_whites_illusion():
+    def strength(noise):
+        dark, light = (
+            vispsy.stimuli.make("white-noise", noise_frequency=noise, bar=bar)
+            for bar in ("dark", "light")
+        )
+        on_dark, on_light = (target_means(MODEL.predict(s), s)["target"] for s in (dark, light))
+        return on_dark - on_light
+
+    assert strength(0) > 0
+    assert abs(strength(3)) < 0.3 * min(strength(0), strength(9))

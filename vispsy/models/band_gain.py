@@ -1,0 +1,51 @@
+"""vispsy's own brightness model: orientations compete, and a band near 3 c/deg decides."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+import numpy as np
+from scipy.special import softmax
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.memory import check_memory
+from vispsy._shared.parameters import Checked, Frequency, Positive, Unit
+from vispsy.models.registry import MODELS
+from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_power
+from vispsy.stimulus import Stimulus
+
+# In c/deg. It only says where `frequency` is quoted: another value gives the same models.
+_REFERENCE = 0.5
+
+
+@MODELS.register("band-gain")
+@dataclass(frozen=True, kw_only=True)
+class BandGain(Checked):
+    """Orientation gain control from a band near 3 c/deg (vispsy's own; fitted to white-noise).
+
+        B = Σ_θ Σ_f (f/f₀)^slope · (1 − E(θ, f)^exponent / Σ_θ' E(θ', f)^exponent) · I(θ, f)
+
+    I(θ, f) is the image's part at orientation θ and frequency f, and f₀ is 0.5 c/deg. E is the
+    RMS contrast at θ in a log-Gaussian band centred on frequency · (f/f₀)^tracking, of standard
+    deviation `bandwidth`. `slope` is ODOG's (Blakeslee & McCourt 1999), and is not fitted.
+    """
+
+    fitted_on: ClassVar[tuple[str, ...]] = ("white-noise",)
+
+    frequency: Frequency = 2.65
+    bandwidth: Annotated[Positive, Unit("octaves")] = 0.42
+    tracking: float = 0.41
+    exponent: Positive = 12.0
+    slope: float = 0.1
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        check_memory(stimulus.luminance.shape, bytes_per_pixel=64)
+        luminance = stimulus.luminance
+        image = np.subtract(luminance, luminance.mean(), out=np.empty(luminance.shape, np.float32))
+        image /= stimulus.white
+        frequencies = ring_frequencies(image.shape) * stimulus.ppd
+        relative = frequencies / _REFERENCE
+
+        octaves = np.log2(frequencies)[:, None] - np.log2(self.frequency * relative**self.tracking)
+        energy = wedge_power(image) @ np.exp(-((octaves / self.bandwidth) ** 2))
+        share = softmax(self.exponent / 2 * np.log(energy + np.finfo(float).tiny), axis=0)
+        return wedge_filter(image, relative**self.slope * (1 - share)).astype(np.float64)

@@ -1,0 +1,108 @@
+"""The spectrum cut into thin rings and four orientation wedges: power in each, a gain on each.
+
+Wedge k is cos⁴(θ − k·45°) / 1.5, so the four sum to 1.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from vispsy._shared.arrays import Array
+from vispsy.numerics.compiled import compiled
+
+_RINGS_PER_OCTAVE = 24
+
+
+@dataclass(frozen=True)
+class _Polar:
+    """The ring, cos 2θ and sin 2θ of each frequency of a transform."""
+
+    ring: NDArray[np.uint16]
+    cos: NDArray[np.float32]
+    sin: NDArray[np.float32]
+
+
+def ring_frequencies(shape: tuple[int, ...]) -> Array:
+    """Each ring's centre in cycles/px, from half a cycle per image to the spectrum's corner."""
+    lowest = 0.5 / max(shape)
+    count = int(np.ceil(_RINGS_PER_OCTAVE * np.log2(0.5**0.5 / lowest))) + 1
+    return lowest * np.exp2(np.arange(count) / _RINGS_PER_OCTAVE)
+
+
+def wedge_power(image: Array) -> Array:
+    """Power by wedge and ring, under a sine window that hides the image's borders."""
+    down, across = (np.sin(np.pi * (np.arange(n) + 0.5) / n, dtype=np.float32) for n in image.shape)
+    windowed = image * across
+    windowed *= down[:, None]
+    spectrum = fft.rfft2(windowed, norm="forward")
+    # Every other column stands for its mirror image too.
+    spectrum[:, 1 : (image.shape[1] + 1) // 2] *= 2**0.5
+    polar = _polar(image.shape, cosine=False)
+    power = np.zeros((ring_frequencies(image.shape).size, 4))
+    _accumulate(power, spectrum, polar.ring, polar.cos, polar.sin)
+    return power.T
+
+
+def wedge_filter(image: Array, gains: Array) -> Array:
+    """Scale each wedge and ring by its gain, with a mirror boundary. The mean is removed."""
+    spectrum = fft.dctn(image, norm="ortho")
+    spectrum[0, 0] = 0
+    polar = _polar(image.shape, cosine=True)
+    # A gain that differs between the two obliques turns cosines into sines.
+    sines = _apply(spectrum, np.ascontiguousarray(gains.T), polar.ring, polar.cos, polar.sin)
+    result = fft.idctn(spectrum, norm="ortho", overwrite_x=True)
+    result -= fft.idstn(sines, norm="ortho", overwrite_x=True)
+    return result
+
+
+@lru_cache(maxsize=2)
+def _polar(shape: tuple[int, ...], *, cosine: bool) -> _Polar:
+    rows, columns = shape
+    if cosine:
+        down, across = np.arange(rows) / (2 * rows), np.arange(columns) / (2 * columns)
+    else:
+        down, across = fft.fftfreq(rows), fft.rfftfreq(columns)
+    lowest = 0.5 / max(shape)
+    squared = np.maximum(down[:, None] ** 2 + across**2, lowest**2)
+    return _Polar(
+        np.rint(_RINGS_PER_OCTAVE / 2 * np.log2(squared / lowest**2)).astype(np.uint16),
+        ((across**2 - down[:, None] ** 2) / squared).astype(np.float32),
+        (2 * across * down[:, None] / squared).astype(np.float32),
+    )
+
+
+@compiled
+def _accumulate(
+    power: Array, spectrum: NDArray[np.complex64], ring: NDArray[np.uint16], cos: Array, sin: Array
+) -> None:
+    for row in range(ring.shape[0]):
+        for column in range(ring.shape[1]):
+            value, index = spectrum[row, column], ring[row, column]
+            energy = (value.real**2 + value.imag**2) / 6
+            power[index, 0] += energy * (1 + cos[row, column]) ** 2
+            power[index, 1] += energy * (1 + sin[row, column]) ** 2
+            power[index, 2] += energy * (1 - cos[row, column]) ** 2
+            power[index, 3] += energy * (1 - sin[row, column]) ** 2
+
+
+@compiled
+def _apply(
+    spectrum: Array, gains: Array, ring: NDArray[np.uint16], cos: Array, sin: Array
+) -> Array:
+    """Scale `spectrum` by the gain's even part, and return the odd part's sine coefficients."""
+    sines = np.zeros_like(spectrum)
+    for row in range(ring.shape[0]):
+        for column in range(ring.shape[1]):
+            index, c, s = ring[row, column], cos[row, column], sin[row, column]
+            value = spectrum[row, column] / 6
+            spectrum[row, column] = value * (
+                gains[index, 0] * (1 + c) ** 2
+                + gains[index, 2] * (1 - c) ** 2
+                + (gains[index, 1] + gains[index, 3]) * (1 + s * s)
+            )
+            if row and column:
+                sines[row - 1, column - 1] = value * (gains[index, 1] - gains[index, 3]) * 2 * s
+    return sines
