@@ -56,10 +56,11 @@ def describe(model: Model) -> dict[str, Any]:
     }
 
 
-def brightness(model: Model, stimulus: Stimulus) -> Array:
-    """A brightness model's response, checked to be a finite array of the image's shape."""
+def respond(model: Model, stimulus: Stimulus) -> Any:
+    """The model's response as it gave it, checked to be finite real numbers."""
     try:
-        response = np.asarray(model.predict(stimulus))
+        response = model.predict(stimulus)
+        values = np.asarray(response)
     except Exception as error:
         if isinstance(error, InputError) or type(model).__module__.startswith("vispsy."):
             raise
@@ -68,14 +69,20 @@ def brightness(model: Model, stimulus: Stimulus) -> Array:
             f"predict raised {type(error).__name__} at {place.filename}, line {place.lineno}: "
             f"{error}."
         ) from error
+    if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
+        raise InputError(
+            "predict returned NaN, infinity or something other than real numbers. "
+            "Check the model and its parameters."
+        )
+    return response
+
+
+def brightness(model: Model, stimulus: Stimulus) -> Array:
+    """A brightness model's response, checked to be a finite array of the image's shape."""
+    response = np.asarray(respond(model, stimulus), dtype=np.float64)
     if response.shape != stimulus.luminance.shape:
         raise InputError(
             f"predict returned shape {response.shape} for an image of shape "
             f"{stimulus.luminance.shape}. A brightness model returns one value per pixel."
         )
-    if response.dtype.kind not in "biuf" or not np.isfinite(response).all():
-        raise InputError(
-            "predict returned NaN, infinity or something other than real numbers. "
-            "Check the model and its parameters."
-        )
-    return response.astype(np.float64, copy=False)
+    return response
