@@ -9,27 +9,27 @@ from scipy import stats
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.analysis.benchmark import Link
-from vispsy.analysis.link import fit_constant, fit_line, fit_link, varies
+from vispsy.analysis.link import Line, fit_baseline, fit_line, fit_link, varies
 
 FEWEST_CONDITIONS = 4
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """The fields are the columns that docs/scoring.md defines."""
+    """The fields are the columns that docs/scoring.md defines. The defaults are for no score."""
 
     n: int
-    r: float
-    r_low: float
-    r_high: float
-    spearman: float
-    direction: str
-    slope: float
-    intercept: float
-    rmse: float
-    rmse_cv: float
-    rmse_constant: float
-    delta_aic: float
+    r: float = math.nan
+    r_low: float = math.nan
+    r_high: float = math.nan
+    spearman: float = math.nan
+    direction: str = "too few conditions"
+    slope: float = math.nan
+    intercept: float = math.nan
+    rmse: float = math.nan
+    rmse_cv: float = math.nan
+    rmse_constant: float = math.nan
+    delta_aic: float = math.nan
 
 
 def agreement(link: Link, predicted: Array, observed: Array, weights: Array) -> Agreement:
@@ -38,15 +38,17 @@ def agreement(link: Link, predicted: Array, observed: Array, weights: Array) -> 
         raise InputError(
             f"{count} conditions are too few to score. Give {FEWEST_CONDITIONS} or more."
         )
+    line = fit_link(link, predicted, observed, weights)
+    constant = fit_baseline(link, observed, weights)
     r = low = high = spearman = math.nan
     direction = "flat"
     if varies(predicted) and varies(observed):
-        pearson = stats.pearsonr(predicted - predicted.mean(), observed)
+        pearson = stats.pearsonr(as_compared(line, predicted), observed)
         r, (low, high) = pearson.statistic, pearson.confidence_interval(0.95)
         spearman = stats.spearmanr(predicted, observed).statistic
-        direction = "right" if fit_line(predicted, observed, weights).slope > 0 else "wrong"
+        slope = fit_line(predicted, observed, weights).slope if link == "offset" else line.slope
+        direction = "right" if slope > 0 else "wrong"
 
-    line, constant = fit_link(link, predicted, observed, weights), fit_constant(observed, weights)
     held_out = np.array(
         [
             fit_link(link, *(np.delete(v, row) for v in (predicted, observed, weights)))(each)
@@ -64,9 +66,16 @@ def agreement(link: Link, predicted: Array, observed: Array, weights: Array) -> 
         intercept=line.intercept,
         rmse=rms(observed - line(predicted)),
         rmse_cv=rms(observed - held_out),
-        rmse_constant=rms(observed - constant.intercept),
+        rmse_constant=rms(observed - constant(predicted)),
         delta_aic=line.aic - constant.aic,
     )
+
+
+def as_compared(line: Line, predicted: Array) -> Array:
+    """The readout as r takes it: centred, and through the link if proportions saturate it."""
+    if line.probit and varies(line(predicted)):
+        predicted = line(predicted)
+    return predicted - predicted.mean() if varies(predicted) else np.zeros(len(predicted))
 
 
 def rms(errors: Array) -> float:

@@ -1,8 +1,9 @@
 """`Benchmark`: what observers did, and how a model's response is read out to predict it."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -11,9 +12,13 @@ from vispsy._shared.registry import Registry
 from vispsy.models.registry import Model
 from vispsy.stimulus import Stimulus
 
+if TYPE_CHECKING:
+    from vispsy.analysis.series import Series
+
 Readout = Callable[[Model, pd.DataFrame], Array]
-Link = Literal["line", "offset"]
-"""From prediction to data: a straight line, or, where both are in one unit, a shift alone."""
+Link = Literal["line", "offset", "probit"]
+"""From prediction to data: a straight line; a shift alone, where both are in one unit; or a
+cumulative normal, where the data are proportions and each `weight` is a number of trials."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -29,6 +34,7 @@ class Benchmark:
         predict: a model's readout for some rows of `conditions`. It must pickle.
         observers: each observer's own `observed`, a column each and a row per condition, with
             NaN where one was not tested. None if only the group's figures are known.
+        psychometric: the psychometric functions behind `observed`, if there are any.
         simulated: whether the data came from simulated observers.
         batch: a column whose rows share work, and so go to `predict` together.
         kinds: the kinds of model that the readout applies to.
@@ -37,6 +43,7 @@ class Benchmark:
         labels: axis labels for those columns.
         examples: stimuli to show in the report, by caption.
         notes: what a reader needs to judge the scores.
+        parameters, mapping: what it was built from, filled in by whoever loads it.
     """
 
     name: str
@@ -49,6 +56,7 @@ class Benchmark:
     predict: Readout
     default_models: Sequence[str]
     observers: pd.DataFrame | None = None
+    psychometric: Sequence["Series"] = ()
     simulated: bool = False
     batch: str | None = None
     kinds: Sequence[str] = ("brightness",)
@@ -59,6 +67,15 @@ class Benchmark:
     labels: Mapping[str, str] = field(default_factory=dict)
     examples: Mapping[str, Stimulus] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    mapping: Mapping[str, Any] | None = None
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """For `results.json`: the settings, and a checksum that changes with the data."""
+        text = self.conditions.to_csv(float_format="%.9g", lineterminator="\n")
+        mapping = {} if self.mapping is None else {"mapping": self.mapping}
+        return {**self.parameters, **mapping, "checksum": hashlib.sha256(text.encode()).hexdigest()}
 
 
 BENCHMARKS: Registry[Benchmark] = Registry("benchmark", "vispsy.analysis.benchmarks")

@@ -15,6 +15,11 @@ def group_means(observers: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"observed": observers.mean(axis=1), "se": observers.sem(axis=1)})
 
 
+def within_errors(observers: pd.DataFrame) -> pd.Series:
+    """Each condition's standard error, once each observer's own mean is taken away."""
+    return (observers - observers.mean()).sem(axis=1)
+
+
 def noise_ceiling(observers: pd.DataFrame) -> float:
     """The r that the true means would reach against the group's. NaN without two observers.
 

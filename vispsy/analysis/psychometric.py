@@ -53,6 +53,11 @@ class Psychometric:
     log: bool
     curve: Curve
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the threshold's interval has two ends."""
+        return math.isfinite(self.high - self.low) and not (self.log and self.low == 0)
+
     def __call__(self, levels: ArrayLike) -> Array:
         x = np.asarray(levels, dtype=float)
         return self.curve(np.log10(x) if self.log else x)

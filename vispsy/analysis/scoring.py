@@ -1,7 +1,10 @@
 """Running models on a benchmark, and ranking them."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,9 +12,17 @@ import pandas as pd
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.parallel import Progress, no_progress, run_all
-from vispsy.analysis.agreement import agreement
+from vispsy.analysis.agreement import FEWEST_CONDITIONS, Agreement, agreement
 from vispsy.analysis.benchmark import Benchmark, Readout
+from vispsy.analysis.bootstrap import compare_models, over_observers
+from vispsy.analysis.individuals import observer_scores
+from vispsy.analysis.link import Line
+from vispsy.analysis.mixed import mixed_models
 from vispsy.models.registry import Model, kind_of
+
+# The columns that the two tables have even where there is no model to score.
+_SCORES = ["benchmark", "model", "r", "ceiling", "rmse"]
+_PREDICTIONS = ["benchmark", "model", "observed", "predicted"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +37,33 @@ class Scored:
         """One model's rows of `predictions`."""
         return self.predictions[self.predictions["model"] == model]
 
+    @property
+    def is_ranked(self) -> bool:
+        return len(self.scores) > 0 and self.scores["n"].iloc[0] >= FEWEST_CONDITIONS
+
+    @property
+    def readouts(self) -> dict[str, Array]:
+        return {model: self.of(model)["predicted"].to_numpy() for model in self.scores["model"]}
+
+    @cached_property
+    def comparisons(self) -> pd.DataFrame:
+        return compare_models(self.benchmark, self.readouts)
+
+    @cached_property
+    def observer_scores(self) -> pd.DataFrame:
+        return observer_scores(self.benchmark, self.readouts)
+
+    @cached_property
+    def mixed(self) -> pd.DataFrame:
+        return mixed_models(self.benchmark, self.readouts)
+
 
 def check_applies(benchmark: Benchmark, models: Mapping[str, Model]) -> None:
+    if models and not benchmark.kinds:
+        raise InputError(
+            f"{benchmark.name} names no stimulus, so a model has nothing to see. Add stimulus to "
+            "its recipe, or score it without a model for the observers' own results."
+        )
     for label, model in models.items():
         if kind_of(model) not in benchmark.kinds:
             raise InputError(
@@ -35,6 +71,13 @@ def check_applies(benchmark: Benchmark, models: Mapping[str, Model]) -> None:
                 f"{benchmark.measure.lower()} is read from a {' or '.join(benchmark.kinds)} "
                 f"model. Try {', '.join(benchmark.default_models)}."
             )
+
+
+def batches(benchmark: Benchmark) -> list[pd.DataFrame]:
+    """The conditions that share work, each row indexed by its position among them all."""
+    conditions = benchmark.conditions.reset_index(drop=True)
+    groups = conditions.groupby(benchmark.batch or conditions.index, dropna=False)
+    return [rows for _, rows in groups]
 
 
 def predict_all(
@@ -45,36 +88,52 @@ def predict_all(
     progress: Progress = no_progress,
 ) -> dict[str, Array]:
     """Each model's readout for every condition."""
-    conditions = benchmark.conditions.reset_index(drop=True)
-    batches = [rows for _, rows in conditions.groupby(benchmark.batch or conditions.index)]
-    work = [(label, rows) for label in models for rows in batches]
+    work = list(product(models, batches(benchmark)))
     calls = [(benchmark.predict, label, models[label], rows) for label, rows in work]
-    readouts: dict[str, Array] = {label: np.empty(len(conditions)) for label in models}
-    results = run_all(_predict_batch, calls, jobs=jobs, progress=progress)
+    readouts: dict[str, Array] = {label: np.empty(len(benchmark.conditions)) for label in models}
+    results = run_all(predict_batch, calls, jobs=jobs, progress=progress)
     for (label, rows), values in zip(work, results, strict=True):
         readouts[label][rows.index] = values
     return readouts
 
 
-def score(benchmark: Benchmark, readouts: Mapping[str, Array]) -> Scored:
+def score(
+    benchmark: Benchmark,
+    readouts: Mapping[str, Array],
+    fitted_on: Mapping[str, Sequence[str]] | None = None,
+) -> Scored:
+    """`fitted_on` names, for each model with fitted parameters, the benchmarks that gave them."""
     conditions = benchmark.conditions
     scored = conditions["scored"].to_numpy(bool)
     observed, weights = conditions[["observed", "weight"]].to_numpy(float)[scored].T
+    resampled = over_observers(benchmark, readouts)
     scores, predictions = [], []
     for label, predicted in readouts.items():
-        result = agreement(benchmark.link, predicted[scored], observed, weights)
+        result = Agreement(len(observed))
+        if result.n >= FEWEST_CONDITIONS:
+            result = agreement(benchmark.link, predicted[scored], observed, weights)
         names = {"benchmark": benchmark.name, "model": label}
-        scores.append({**names, **asdict(result), "ceiling": benchmark.ceiling})
-        linked = result.intercept + result.slope * predicted
-        table = conditions.assign(**names, predicted=predicted, linked=linked)
-        predictions.append(table[[*names, *conditions.columns, "predicted", "linked"]])
+        low, high = resampled.interval(label) if resampled else (math.nan, math.nan)
+        seen = (fitted_on or {}).get(label, ())
+        in_sample = benchmark.name in seen or (benchmark.mapping or {}).get("benchmark") in seen
+        scores.append(
+            {**names, **asdict(result), "ceiling": benchmark.ceiling}
+            | {"observers_low": low, "observers_high": high}
+            | {"fitted": bool(seen), "in_sample": in_sample}
+            | {"simulated": benchmark.simulated}
+        )
+        line = Line(result.intercept, result.slope, math.nan, probit=benchmark.link == "probit")
+        more = {"predicted": predicted, "linked": line(predicted), "simulated": benchmark.simulated}
+        predictions.append(conditions.assign(**names, **more)[[*names, *conditions.columns, *more]])
+    if not readouts:
+        return Scored(benchmark, pd.DataFrame(columns=_SCORES), pd.DataFrame(columns=_PREDICTIONS))
     # A shift alone leaves the size of the errors to the model, so there they decide the rank.
     key, ascending = ("rmse", True) if benchmark.link == "offset" else ("r", False)
     ranked = pd.DataFrame(scores).sort_values(key, ascending=ascending, ignore_index=True)
     return Scored(benchmark, ranked, pd.concat(predictions, ignore_index=True))
 
 
-def _predict_batch(predict: Readout, label: str, model: Model, rows: pd.DataFrame) -> Array:
+def predict_batch(predict: Readout, label: str, model: Model, rows: pd.DataFrame) -> Array:
     try:
         values = np.asarray(predict(model, rows), dtype=float)
     except InputError as error:

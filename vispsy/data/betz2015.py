@@ -1,11 +1,25 @@
 """White's illusion in noise, as measured by Betz, Shapley, Wichmann & Maertens (2015)."""
 
+from pathlib import Path
+
+import numpy as np
 import pandas as pd
+
+from vispsy._shared.errors import InputError
+from vispsy.data.tables import Table, read_table
 
 CITATION = "Betz, Shapley, Wichmann & Maertens (2015), Journal of Vision 15(14):1"
 OBSERVERS = 11
 # Split-half estimate of the best r that a model could reach over the 18 conditions with noise.
 CEILING = 0.96
+
+_WHITE = 88.0
+_COLUMNS = {
+    "grating_frequency": "grating_freq",
+    "noise_frequency": "noise_freq",
+    "bar": "coaxial_lum",
+    "match": "match_lum",
+}
 
 # (grating c/deg, noise c/deg or 0 for none, mean, standard error, standard error within observers)
 _ROWS = [
@@ -37,3 +51,35 @@ def illusion_strength() -> pd.DataFrame:
     """The match on a dark bar less the match on a light bar, in cd/m², over all observers."""
     columns = ["grating_frequency", "noise_frequency", "observed", "se", "se_within"]
     return pd.DataFrame(_ROWS, columns=columns)
+
+
+def read_trials(path: Path) -> tuple[pd.DataFrame, Table]:
+    """Each observer's illusion strength, from files like the authors', and the rows that gave it.
+
+    There is a column per observer, and a row per (grating_frequency, noise_frequency).
+    """
+    table = read_table(path, list(_COLUMNS.values()), others=False).complete(*_COLUMNS.values())
+    trials = pd.DataFrame({name: table.numbers(column) for name, column in _COLUMNS.items()})
+    faults = {
+        "coaxial_lum must be -1 (a dark bar) or 1 (a light bar)": trials["bar"].abs() != 1,
+        "match_lum must lie between 0 and 1, as a share of white": ~trials["match"].between(0, 1),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            raise InputError(f"{table.where(int(np.argmax(rows)))}: {fault}.")
+    files = table.cells.index.get_level_values("file")
+    trials["observer"] = files.map({each: _observer(Path(each), path) for each in files.unique()})
+    cell = ["grating_frequency", "noise_frequency", "observer"]
+    alone = trials.groupby(cell)["bar"].transform("nunique") < 2
+    table = table.without(alone, "the observer saw only one of the bars in that condition")
+    matches = _WHITE * trials[~alone].pivot_table("match", cell, "bar")
+    return (matches[-1] - matches[1]).unstack(), table
+
+
+def _observer(file: Path, root: Path) -> str:
+    """The authors keep a file as OBSERVER/sf_.4/contrast1/NAME. Else it is the top folder."""
+    for folder in file.absolute().parents[:2]:
+        if folder.name.startswith("sf_"):
+            return folder.parent.name
+    below = () if file == root else file.relative_to(root).parts[:-1]
+    return below[0] if below else file.absolute().parent.name

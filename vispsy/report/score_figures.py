@@ -1,6 +1,7 @@
 """The observers' data, with each model's predictions."""
 
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from vispsy._shared.arrays import Array
 from vispsy.analysis.benchmark import Benchmark
 from vispsy.analysis.scoring import Scored
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy.report.verdict import model_label
 
 _MOST_TICKS = 9
 
@@ -19,7 +21,7 @@ _MOST_TICKS = 9
 def curves_figure(scored: Scored, x: str) -> Figure:
     """A panel per group of conditions: the data, under each model's linked predictions."""
     benchmark = scored.benchmark
-    panels = _panels(benchmark, benchmark.conditions)
+    panels = _panels(benchmark, benchmark.conditions.reset_index(drop=True))
     columns = len(panels) if len(panels) <= 4 else 3
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(PAGE_WIDTH, 0.7 + 2.3 * rows))
@@ -29,15 +31,17 @@ def curves_figure(scored: Scored, x: str) -> Figure:
     for axes, (title, data) in zip(grid.flat, panels.items(), strict=False):
         place = _place(axes, benchmark, data[x])
         axes.set(title=title, xlabel=benchmark.labels.get(x, x))
-        for index, result in enumerate(scored.scores.itertuples()):
+        for index, result in enumerate(scored.scores.itertuples() if scored.is_ranked else ()):
             own = _panels(benchmark, scored.of(result.model))[title]
             wrong = " (wrong direction)" if result.direction == "wrong" else ""
-            _curve(axes, place, own, "linked", f"{result.model}{wrong}", index)
-        _observed(axes, place, data)
+            _curve(axes, place, own, "linked", model_label(result) + wrong, index)
+        _individuals(axes, place, data, benchmark)
+        _observed(axes, place, data, benchmark)
     for axes in grid[:, 0]:
         axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
     handles, labels = grid[0, 0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 4))
+    across = min(len(labels), 4, max(1, 110 // max(map(len, labels))))
+    figure.legend(handles, labels, loc="outside lower center", ncols=across)
     return figure
 
 
@@ -50,7 +54,7 @@ def readouts_figure(scored: Scored, x: str) -> Figure:
     grid = figure.subplots(len(models), columns, sharey="row", squeeze=False)
     for index, (row, model) in enumerate(zip(grid, models, strict=True)):
         own = _panels(benchmark, scored.of(model))
-        row[0].set_ylabel(model)
+        row[0].set_ylabel(_wrapped(model, 16))
         for axes, (title, data) in zip(row, own.items(), strict=True):
             _curve(axes, _place(axes, benchmark, data[x]), data, "predicted", model, index)
             axes.set(title=title if index == 0 else "", xlabel=benchmark.labels.get(x, x))
@@ -65,14 +69,16 @@ def scatter_figure(scored: Scored) -> Figure:
     columns = min(count, 4)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(PAGE_WIDTH, 0.3 + rows * min(3, PAGE_WIDTH / columns)))
-    for index, model in enumerate(scored.scores["model"]):
-        own = scored.of(model).sort_values("predicted")
+    for index, result in enumerate(scored.scores.itertuples()):
+        own = scored.of(result.model).sort_values("predicted")
         axes = figure.add_subplot(rows, columns, index + 1)
-        _observed(axes, own["predicted"].to_numpy(), own)
+        _observed(axes, own["predicted"].to_numpy(), own, benchmark)
         axes.plot(own["predicted"], own["linked"], **line_style(index))
-        axes.set(title=model, xlabel="Prediction", box_aspect=1)
+        axes.set(title=_wrapped(model_label(result), 24), xlabel="Prediction", box_aspect=1)
         if index % columns == 0:
             axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
+    if benchmark.simulated:
+        figure.suptitle("Simulated observers")
     return figure
 
 
@@ -120,9 +126,21 @@ def _curve(
     axes.plot(place[~scored], values[~scored], "_", color=style["color"], markersize=9)
 
 
-def _observed(axes: Axes, place: Array, rows: pd.DataFrame) -> None:
+def _wrapped(label: str, width: int) -> str:
+    return "\n".join(textwrap.wrap(label, width))
+
+
+def _individuals(axes: Axes, place: Array, rows: pd.DataFrame, benchmark: Benchmark) -> None:
+    if benchmark.observers is not None and benchmark.observers.shape[1] > 1:
+        values = benchmark.observers.to_numpy(float)[rows.index]
+        across = np.repeat(place, values.shape[1])
+        axes.plot(across, values.flat, ".", color="0.72", ms=2.5, zorder=1, label="Each observer")
+
+
+def _observed(axes: Axes, place: Array, rows: pd.DataFrame, benchmark: Benchmark) -> None:
     scored = rows["scored"].to_numpy(bool)
-    for chosen, face, name in ((scored, "black", "Observers"), (~scored, "white", "Not scored")):
+    who = "Simulated observers" if benchmark.simulated else "Observers"
+    for chosen, face, name in ((scored, "black", who), (~scored, "white", "Not scored")):
         if chosen.any():
             axes.errorbar(
                 place[chosen],

@@ -1,14 +1,18 @@
-"""What `vispsy score` writes: two tables, and the page."""
+"""What `vispsy score` writes: its tables, and the page."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
+from vispsy.analysis.individuals import observer_results
 from vispsy.analysis.scoring import Scored
+from vispsy.analysis.series import series_table
 from vispsy.report.images import stimulus_sheet
+from vispsy.report.observers import observer_blocks
 from vispsy.report.page import (
     FIGURES,
     PAGE,
@@ -20,18 +24,26 @@ from vispsy.report.page import (
     number,
     write_page,
 )
+from vispsy.report.psychometric import psychometric_blocks
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
-from vispsy.report.verdict import verdict
+from vispsy.report.verdict import model_label, verdict
 
-FILES = ("scores.csv", "predictions.csv", PAGE, FIGURES)
+_DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
+    "comparisons.csv": lambda scored: scored.comparisons,
+    "observers.csv": lambda scored: observer_results(scored.benchmark),
+    "observer_scores.csv": lambda scored: scored.observer_scores,
+    "mixed.csv": lambda scored: scored.mixed,
+    "psychometric.csv": lambda scored: series_table(scored.benchmark.psychometric),
+}
+FILES = ("scores.csv", "predictions.csv", *_DETAILS, PAGE, FIGURES)
+_LINKS = {"line": "a straight line", "offset": "an offset", "probit": "a cumulative normal"}
 
 
 def write_scores(
     folder: Path, results: Sequence[Scored], parameters: Mapping[str, Mapping[str, Any]]
 ) -> None:
     """`parameters` are those of each model, by its label."""
-    write_csv(pd.concat([each.scores for each in results]), folder / "scores.csv")
-    write_csv(pd.concat([each.predictions for each in results]), folder / "predictions.csv")
+    write_tables(folder, results)
     models = [
         {
             "Model": label,
@@ -39,25 +51,44 @@ def write_scores(
         }
         for label, values in parameters.items()
     ]
-    sections = [*map(score_section, results), Section("Models", [Table(models)])]
+    sections = [*map(score_section, results), *[Section("Models", [Table(models)])] * bool(models)]
     write_page(folder, "Models against observers", sections)
 
 
+def write_tables(folder: Path, results: Sequence[Scored]) -> None:
+    """The scores and the predictions, and each further table that has rows."""
+    with_models = [each for each in results if len(each.scores)] or results[:1]
+    write_csv(pd.concat([each.scores for each in with_models]), folder / "scores.csv")
+    write_csv(pd.concat([each.predictions for each in with_models]), folder / "predictions.csv")
+    for name, table_of in _DETAILS.items():
+        parts = [
+            table.assign(benchmark=each.benchmark.name, simulated=each.benchmark.simulated)
+            for each in results
+            if len(table := table_of(each))
+        ]
+        if parts:
+            table = pd.concat(parts)
+            write_csv(table[["benchmark", *table.columns.drop("benchmark")]], folder / name)
+
+
 def ranking(scored: Scored) -> list[dict[str, Any]]:
-    """The ranked table, as people read it."""
+    """The ranked table, as people read it. It is empty where no model can be ranked."""
+    over = f"{'RMSE' if scored.benchmark.link == 'offset' else 'r'} over observers"
+    resampled = scored.is_ranked and scored.scores["observers_low"].notna().any()
     return [
         {
             "Rank": rank,
-            "Model": row.model,
+            "Model": model_label(row),
             "r": number(row.r),
-            "95% interval": f"{number(row.r_low)} to {number(row.r_high)}",
+            "95% interval": _between(row.r_low, row.r_high),
             "Spearman": number(row.spearman),
             "Direction": row.direction,
-            "RMSE": number(row.rmse),
-            "Held-out RMSE": number(row.rmse_cv),
+            "RMSE": _error(row.rmse),
+            "Held-out RMSE": _error(row.rmse_cv),
             "ΔAIC": number(row.delta_aic, 1),
         }
-        for rank, row in enumerate(scored.scores.itertuples(), start=1)
+        | ({over: _between(row.observers_low, row.observers_high)} if resampled else {})
+        for rank, row in enumerate(scored.scores.itertuples() if scored.is_ranked else (), start=1)
     ]
 
 
@@ -66,30 +97,65 @@ def score_section(scored: Scored) -> Section:
     blocks: list[Block] = [
         Paragraph(verdict(scored), prominent=True),
         Paragraph(f"Data: {benchmark.source}."),
-        Table(ranking(scored), _ranking_caption(scored)),
+        *([Table(ranking(scored), _ranking_caption(scored))] if scored.is_ranked else []),
         *_pictures(scored),
         *map(Paragraph, benchmark.notes),
+        _comparisons(scored),
+        *psychometric_blocks(benchmark),
+        *observer_blocks(scored),
     ]
-    return Section(benchmark.title, blocks)
+    return Section(benchmark.title + " (simulated)" * benchmark.simulated, blocks)
+
+
+def _error(value: float) -> str:
+    return number(value, 3 if abs(value) < 0.5 else 2)
+
+
+def _between(low: float, high: float) -> str:
+    return "–" if math.isnan(low) else f"{number(low)} to {number(high)}"
 
 
 def _ranking_caption(scored: Scored) -> str:
     benchmark, first = scored.benchmark, scored.scores.iloc[0]
-    link = "a straight line" if benchmark.link == "line" else "an offset"
-    return (
-        f"{first.n} conditions; the noise ceiling on r is {number(benchmark.ceiling)}. RMSE is in "
-        f"{benchmark.unit}, after {link} is fitted from each model to the data; held out, that "
-        "link is fitted without the condition that it predicts. A constant has an RMSE of "
-        f"{number(first.rmse_constant)}, and a model beats it where ΔAIC is negative."
+    ceiling = "not known" if math.isnan(benchmark.ceiling) else number(benchmark.ceiling)
+    caption = (
+        f"{first.n} conditions; the noise ceiling on r is {ceiling}. RMSE ({benchmark.unit}) is "
+        f"taken after {_LINKS[benchmark.link]} is fitted from each model to the data; held out, "
+        "that link is fitted without the condition that it predicts. A constant has an RMSE of "
+        f"{_error(first.rmse_constant)}, and a model beats it where ΔAIC is negative."
     )
+    if scored.scores["observers_low"].notna().any():
+        caption += " The last column is a 95% interval from a bootstrap over observers."
+    if scored.scores["in_sample"].any():
+        caption += " An in-sample model was fitted to these data, its held-out RMSE included."
+    return caption
+
+
+def _comparisons(scored: Scored) -> Table:
+    table = scored.comparisons
+    rows: dict[str, dict[str, str]] = {}
+    for row in table[table["model"].isin(scored.scores["model"][:1])].itertuples():
+        cells = rows.setdefault(row.other, {"Model": row.model, "Less": row.other})
+        cells[f"Difference in {row.statistic.replace('rmse', 'RMSE')}"] = _error(row.difference)
+        interval = "–" if math.isnan(row.low) else f"{_error(row.low)} to {_error(row.high)}"
+        cells[f"95% interval over {row.resampled}"] = interval
+    caption = (
+        "The first model against each other, by a paired bootstrap. The intervals are not "
+        "corrected for the number of comparisons. comparisons.csv has every pair."
+    )
+    return Table(list(rows.values()), caption)
 
 
 def _pictures(scored: Scored) -> list[Picture]:
     benchmark, name = scored.benchmark, scored.benchmark.name
-    points = "Observers' means"
+    points = "Simulated observers' means" if benchmark.simulated else "Observers' means"
     if benchmark.conditions["se"].notna().any():
         points += " ± 1 standard error"
-    if benchmark.x is None:
+    if not scored.is_ranked:
+        pictures = []
+        if benchmark.x is not None and len(benchmark.conditions):
+            pictures += [Picture(f"{name}-data", curves_figure(scored, benchmark.x), f"{points}.")]
+    elif benchmark.x is None:
         caption = f"{points} against each model's prediction. The line is the fitted link."
         pictures = [Picture(f"{name}-data", scatter_figure(scored), caption)]
     else:

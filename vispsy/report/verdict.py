@@ -3,16 +3,58 @@
 import math
 from typing import Any
 
+from vispsy.analysis.agreement import FEWEST_CONDITIONS
 from vispsy.analysis.scoring import Scored
 from vispsy.report.page import number
 
 
 def verdict(scored: Scored) -> str:
+    sentences = _ranked(scored) if scored.is_ranked else _unranked(scored)
+    simulated = "These data are simulated, not from people." * scored.benchmark.simulated
+    return " ".join(filter(None, [simulated, *sentences]))
+
+
+def model_label(row: Any) -> str:
+    """The model of a row of scores, marked if its parameters were fitted."""
+    return row.model + (" (fitted, in-sample)" if row.in_sample else " (fitted)" * row.fitted)
+
+
+def _ranked(scored: Scored) -> list[str]:
     best = next(scored.scores.itertuples())
-    finding = _finding(best, scored)
+    label, finding = model_label(best), _finding(best, scored)
+    caution = "It was fitted to these data, so that score flatters it." * best.in_sample
     if len(scored.scores) == 1:
-        return f"{best.model} {finding}"
-    return f"Of {len(scored.scores)} models, {best.model} ranks first. It {finding}"
+        return [f"{label} {finding}", caution]
+    first = f"Of {len(scored.scores)} models, {label} ranks first. It {finding}"
+    return [first, caution, _lead(scored)]
+
+
+def _lead(scored: Scored) -> str:
+    first, second = scored.scores["model"][:2]
+    table = scored.comparisons
+    rows = table[(table["model"] == first) & (table["other"] == second)].dropna()
+    if rows.empty:
+        return ""
+    doubts = rows[(rows["low"] <= 0) & (rows["high"] >= 0)]["resampled"]
+    if len(doubts):
+        return f"Its lead over {second} is within the variation over {' and '.join(doubts)}."
+    return f"Its lead over {second} holds when {' or '.join(rows['resampled'])} are resampled."
+
+
+def _unranked(scored: Scored) -> list[str]:
+    benchmark = scored.benchmark
+    count = int(benchmark.conditions["scored"].sum())
+    if count < FEWEST_CONDITIONS:
+        reason = f"that takes results in {FEWEST_CONDITIONS} conditions, and there are {count}"
+    else:
+        reason = "none was named" if benchmark.kinds else "the recipe names no stimulus"
+    sentences = [f"No model is ranked: {reason}."]
+    if series := benchmark.psychometric:
+        problems = [each.problem for each in series if each.fit is None]
+        fitted = len(series) - len(problems)
+        sentences.append(f"{fitted} of {len(series)} psychometric functions could be fitted.")
+        sentences += [f"In the first that could not, {problems[0]}"] if problems else []
+    return sentences
 
 
 def _finding(best: Any, scored: Scored) -> str:

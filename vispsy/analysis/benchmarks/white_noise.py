@@ -1,6 +1,8 @@
 """White's illusion in noise: does a model lose the illusion at the noise that people do?"""
 
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,20 +11,26 @@ from vispsy import stimuli
 from vispsy._shared.arrays import Array
 from vispsy._shared.parameters import Count, Seed
 from vispsy.analysis.benchmark import BENCHMARKS, Benchmark
+from vispsy.analysis.observers import group_means, noise_ceiling, within_errors
 from vispsy.data import betz2015
 from vispsy.models.readouts import target_means
 from vispsy.models.registry import Model, brightness
 
+_FEWEST_TO_WEIGHT = 8
+
 
 @BENCHMARKS.register("white-noise")
-def white_noise(*, samples: Count = 25, seed: Seed = 0) -> Benchmark:
-    """White's illusion in narrowband noise, 11 observers (Betz et al. 2015)."""
+def white_noise(*, data: Path | None = None, samples: Count = 25, seed: Seed = 0) -> Benchmark:
+    """White's illusion in narrowband noise, 11 observers (Betz et al. 2015).
+
+    `data` is a folder of raw trials, to use in place of the published means.
+    """
     conditions = betz2015.illusion_strength()
     # An observer's overall strength shifts every condition alike, and the link absorbs that.
     conditions["weight"] = conditions.pop("se_within") ** -2
     conditions["scored"] = conditions["noise_frequency"] > 0
     seeds = range(seed * samples, (seed + 1) * samples)
-    return Benchmark(
+    published = Benchmark(
         name="white-noise",
         title="White's illusion in noise",
         source=f"{betz2015.OBSERVERS} observers, from {betz2015.CITATION}",
@@ -49,6 +57,28 @@ def white_noise(*, samples: Count = 25, seed: Seed = 0) -> Benchmark:
             "samples that are the same for both bars.",
             "The conditions without noise are shown, but not scored.",
         ],
+    )
+    return published if data is None else _with_trials(published, data)
+
+
+def _with_trials(published: Benchmark, path: Path) -> Benchmark:
+    strengths, table = betz2015.read_trials(path)
+    conditions = group_means(strengths).reset_index()
+    observers = strengths.reset_index(drop=True)
+    errors = within_errors(observers)
+    # A few observers' errors are too uncertain to weight by: one near 0 would decide the link.
+    trusted = observers.count(axis=1).min() >= _FEWEST_TO_WEIGHT and (errors > 0).all()
+    conditions["weight"] = errors**-2 if trusted else 1.0
+    conditions["scored"] = conditions["noise_frequency"] > 0
+    count = observers.shape[1]
+    return replace(
+        published,
+        source=f"{count} observer{'s' * (count != 1)} in {path}, with the design of "
+        f"{betz2015.CITATION}",
+        conditions=conditions,
+        observers=observers,
+        ceiling=noise_ceiling(observers[conditions["scored"]]),
+        notes=[*published.notes, *table.account()],
     )
 
 

@@ -1,5 +1,7 @@
 """`vispsy score`."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,39 +11,43 @@ from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, 
 
 
 def command(
-    benchmarks: Annotated[list[str], typer.Argument(help="Names from `vispsy list benchmarks`.")],
+    benchmarks: Annotated[
+        list[str],
+        typer.Argument(help="Names from `vispsy list benchmarks`, recipes, or run folders."),
+    ],
+    data: Annotated[
+        Path | None,
+        typer.Option(help="The data's file or folder, or a folder that holds every data set."),
+    ] = None,
     models: Annotated[
         str,
-        typer.Option(help="Names or module:name, with commas. By default, each benchmark's own."),
+        typer.Option(
+            help="Names, module:name or fits' folders, with commas. By default, each "
+            "benchmark's own."
+        ),
     ] = "",
-    seed: Annotated[int, typer.Option(min=0, help="Chooses the noise samples.")] = 0,
+    seed: Annotated[int | None, typer.Option(min=0, help="Chooses the noise samples.")] = None,
     settings: Settings = None,
     out: Out = Path("results"),
     overwrite: Overwrite = False,
     jobs: Jobs = 0,
 ) -> None:
     """Score models against observers."""
+    from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
     from vispsy._shared.output import output_folder
-    from vispsy._shared.parameters import parameters_of, resolve
     from vispsy.analysis import scoring
-    from vispsy.analysis.benchmark import BENCHMARKS
+    from vispsy.cli.benchmarks import load_benchmarks
     from vispsy.cli.terminal import print_table, progress_bar
-    from vispsy.models.loading import load_model, with_parameters
+    from vispsy.models.loading import fitted_on, load_model, with_parameters
     from vispsy.models.registry import describe
     from vispsy.report.score_report import FILES, ranking, write_scores
     from vispsy.report.verdict import verdict
 
-    owners = {name: parameters_of(BENCHMARKS[name]) for name in benchmarks}
     # The benchmarks come first, because they name the default models.
-    arguments = {
-        name: resolve(
-            name, BENCHMARKS[name], ({"seed": seed} if "seed" in owners[name] else {}) | own
-        )
-        for name, own in share_settings(settings, owners, partial=True).items()
-    }
-    built = [BENCHMARKS[name](**values) for name, values in arguments.items()]
+    built = load_benchmarks(benchmarks, data=data, seed=seed, settings=settings)
     labels = [comma_separated(models) or benchmark.default_models for benchmark in built]
     loaded = {label: load_model(label) for each in labels for label in each}
+    owners = {benchmark.name: benchmark.parameters for benchmark in built}
     shared = share_settings(settings, owners | {k: describe(m) for k, m in loaded.items()})
     loaded = {label: with_parameters(m, label, shared[label]) for label, m in loaded.items()}
     contests = [
@@ -51,18 +57,26 @@ def command(
     for benchmark, chosen in contests:
         scoring.check_applies(benchmark, chosen)
     parameters = {label: describe(model) for label, model in loaded.items()}
-    record = {"command": "score", "benchmarks": arguments, "models": parameters}
+    fitted = {label: fitted_on(label) for label in loaded}
+    sources = {benchmark.name: benchmark.record for benchmark in built}
+    record = {"command": "score", "benchmarks": sources, "models": parameters}
 
     results = []
     with output_folder(out, FILES, record, overwrite=overwrite) as folder:
         for benchmark, chosen in contests:
-            with progress_bar(benchmark.name) as progress:
+            with convergence_notes() as unsettled, progress_bar(benchmark.name) as progress:
                 readouts = scoring.predict_all(
                     benchmark, chosen, jobs=jobs or -1, progress=progress
                 )
-            results.append(scoring.score(benchmark, readouts))
+            for note in unsettled:
+                warnings.warn(note, ConvergenceWarning, stacklevel=1)
+            noted = replace(benchmark, notes=[*unsettled, *benchmark.notes])
+            results.append(scoring.score(noted, readouts, fitted))
         write_scores(folder, results, parameters)
     for result in results:
-        print_table(ranking(result))
-        print(verdict(result))
+        print(result.benchmark.title)
+        if result.is_ranked:
+            print_table(ranking(result))
+        left_out = [note for note in result.benchmark.notes if note.startswith("Left out")]
+        print(verdict(result), *left_out, "", sep="\n")
     print(f"Open {out / 'report.html'}")

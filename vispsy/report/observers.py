@@ -1,0 +1,92 @@
+"""The observers on a page: each alone, and as a group."""
+
+import math
+from typing import Any
+
+from vispsy.analysis.benchmark import Benchmark
+from vispsy.analysis.individuals import OTHERS, condition_columns
+from vispsy.analysis.mixed import CONDITIONS
+from vispsy.analysis.scoring import Scored
+from vispsy.report.page import Block, Paragraph, Table, number
+from vispsy.report.psychometric import significant
+
+_MOST_ROWS, _MOST_OBSERVERS = 100, 16
+
+
+def observer_blocks(scored: Scored) -> list[Block]:
+    return [*_results(scored.benchmark), *_scores(scored), *_mixed(scored)]
+
+
+def _results(benchmark: Benchmark) -> list[Block]:
+    observers, conditions = benchmark.observers, benchmark.conditions
+    if observers is None:
+        return []
+    if len(conditions) > _MOST_ROWS:
+        return [Paragraph("Each observer's result in each condition is in observers.csv.")]
+    own = observers if 1 < observers.shape[1] <= _MOST_OBSERVERS else observers.iloc[:, :0]
+    size = conditions["observed"].abs().max()
+    digits = max(2, 1 - math.floor(math.log10(size))) if size > 0 else 2
+    rows = [
+        {
+            **{benchmark.labels.get(name, name): _cell(value) for name, value in columns.items()},
+            "Mean": number(mean, digits),
+            "SE": number(error, digits),
+            # The space keeps an observer called Mean apart from the mean.
+            **{f"{name} ": number(v, digits) for name, v in zip(own, values, strict=True)},
+        }
+        for columns, (mean, error), values in zip(
+            condition_columns(benchmark).to_dict("records"),
+            conditions[["observed", "se"]].to_numpy(float),
+            own.to_numpy(float),
+            strict=True,
+        )
+    ]
+    caption = f"{benchmark.measure} ({benchmark.unit}), with each observer's in observers.csv."
+    if observers.isna().any(axis=None):
+        caption += " Not everyone saw every condition, so the means are of different people."
+    return [Table(rows, caption)]
+
+
+def _scores(scored: Scored) -> list[Block]:
+    table = scored.observer_scores
+    if table.empty:
+        return []
+    statistic, name = ("rmse", "RMSE") if scored.benchmark.link == "offset" else ("r", "r")
+    values = table.set_index(["observer", "model"])[statistic]
+    rows = [
+        {"Observer": observer}
+        | {m: number(values.get((observer, m), math.nan)) for m in table["model"].unique()}
+        for observer in table["observer"].unique()
+    ]
+    caption = f"Each model's {name} for each observer alone."
+    if OTHERS in table["model"].to_numpy():
+        caption += " The mean of the other observers shows what a good model could reach."
+    return [Table(rows, caption)]
+
+
+def _mixed(scored: Scored) -> list[Block]:
+    rows = [
+        {
+            "Predictor": row.predictor,
+            "Slope": significant(row.slope),
+            "95% interval": (
+                "–" if math.isnan(row.low) else f"{significant(row.low)} to {significant(row.high)}"
+            ),
+            "p": "< 0.001" if row.p < 0.001 else number(row.p, 3),
+            "SD of observers": significant(row.sd_observer),
+            "SD of slopes": significant(row.sd_slope),
+            "Residual SD": significant(row.sd_residual),
+            "Fit": row.status,
+        }
+        for row in scored.mixed.itertuples()
+    ]
+    caption = (
+        f"Mixed models of every observer's results. {CONDITIONS} tests whether the conditions "
+        "differ. A model's slope is per standard deviation of its readout, and varies by observer; "
+        "its interval is for other observers in these same conditions."
+    )
+    return [Table(rows, caption)]
+
+
+def _cell(value: Any) -> Any:
+    return f"{value:.5g}".replace("-", "−") if isinstance(value, float) else value

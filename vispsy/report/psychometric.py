@@ -1,0 +1,119 @@
+"""Psychometric functions on a page."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, NullFormatter
+
+from vispsy.analysis.benchmark import Benchmark
+from vispsy.analysis.psychometric import bins_of
+from vispsy.analysis.series import POOLED, Series, group_thresholds
+from vispsy.report.page import Block, Picture, Table, number
+from vispsy.report.style import PAGE_WIDTH, line_style, styled
+
+_MOST_PANELS, _MOST_NAMED = 24, 12
+
+
+def psychometric_blocks(benchmark: Benchmark) -> list[Block]:
+    series = benchmark.psychometric
+    if not series:
+        return []
+    titles = list(dict.fromkeys(each.title for each in series))
+    shown = [each for each in series if each.title in titles[:_MOST_PANELS]]
+    caption = (
+        "The share of positive responses, with larger points for more trials, and each fitted "
+        "function. A bar spans a threshold's 95% interval."
+    )
+    if len(titles) > _MOST_PANELS:
+        caption += f" These are the first {_MOST_PANELS} of {len(titles)} conditions."
+    figure = psychometric_figure(shown, simulated=benchmark.simulated)
+    group = [
+        {
+            "Condition": row.condition,
+            "Observers": row.observers,
+            "Mean threshold": significant(row.threshold),
+            "95% interval": f"{significant(row.low)} to {significant(row.high)}",
+        }
+        for row in group_thresholds(series).itertuples()
+    ]
+    return [
+        Picture(f"{benchmark.name}-psychometric", figure, caption),
+        Table(
+            [_row(each) for each in series],
+            "The threshold is halfway between the asymptotes unless a criterion was set; in a "
+            "comparison it is the point of equality. A small p means a poor fit.",
+        ),
+        Table(group, "Over the observers whose threshold is bounded; geometric on a log axis."),
+    ]
+
+
+def significant(value: float) -> str:
+    text = "–" if math.isnan(value) else f"{value + 0:.3g}"
+    return text.replace("inf", "∞").replace("-", "−")
+
+
+def _row(series: Series) -> dict[str, Any]:
+    fit = series.fit
+    return {
+        "Condition": series.title,
+        "Observer": series.observer,
+        "Trials": len(series.levels),
+        "Threshold": significant(fit.threshold) if fit else "–",
+        "95% interval": f"{significant(fit.low)} to {significant(fit.high)}" if fit else "–",
+        "Width": significant(fit.width) if fit else "–",
+        "Lapse": number(fit.lapse) if fit else "–",
+        "p": number(fit.p) if fit else "–",
+        "Note": fit.caution if fit else f"No fit: {series.problem}",
+    }
+
+
+@styled
+def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
+    """A panel per condition, and a colour per observer."""
+    titles = list(dict.fromkeys(each.title for each in series))
+    observers = list(dict.fromkeys(each.observer for each in series))
+    columns = 2 if len(titles) in (1, 2, 4) else 3
+    rows = math.ceil(len(titles) / columns)
+    figure = Figure(figsize=(PAGE_WIDTH, 0.5 + 2.2 * rows))
+    panels = {title: figure.add_subplot(rows, columns, i) for i, title in enumerate(titles, 1)}
+    handles = {}
+    for each in series:
+        style = line_style(observers.index(each.observer))
+        style |= {"color": "black"} if each.observer == POOLED else {}
+        handles[each.observer] = _draw(panels[each.title], each, style)
+    for index, (title, axes) in enumerate(panels.items()):
+        axes.set_title(title if len(title) < 90 / columns else title.replace(", ", "\n"))
+        axes.set(ylim=(-0.05, 1.05), ylabel="" if index % columns else "Share positive")
+    if len(handles) <= _MOST_NAMED:
+        figure.legend(handles.values(), handles, loc="outside lower center", ncols=6)
+    if simulated:
+        figure.suptitle("Simulated observers")
+    return figure
+
+
+def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
+    _, level_of, counts = np.unique(series.levels, return_inverse=True, return_counts=True)
+    bins = bins_of(counts).astype(int)[level_of]
+    trials = np.bincount(bins)
+    levels, shares = (np.bincount(bins, v) / trials for v in (series.levels, series.positive))
+    sizes = np.minimum(5 * np.sqrt(trials), 60)
+    points = axes.scatter(levels, shares, sizes, color=style["color"], alpha=0.7, linewidths=0)
+    ends = series.levels.min(), series.levels.max()
+    axes.set_xlabel(series.level_label)
+    if series.log:
+        axes.set_xscale("log")
+        plain = FormatStrFormatter("%g")
+        axes.xaxis.set_major_formatter(plain)
+        axes.xaxis.set_minor_formatter(plain if ends[1] < 10 * ends[0] else NullFormatter())
+    if fit := series.fit:
+        along = (np.geomspace if series.log else np.linspace)(*ends, 200)
+        axes.plot(along, fit(along), **style)
+        if ends[0] <= fit.threshold <= ends[1]:
+            height = float(fit(fit.threshold))
+            bar = np.clip([fit.low, fit.high], *ends)
+            axes.plot(bar, [height, height], color=style["color"], linewidth=0.8, marker="|")
+    return points
