@@ -1,0 +1,44 @@
+"""The saturating functions f of the Wilson-Cowan equation (Malo et al. 2024, Appendix A).
+
+They are in units of e*, so f(1) = 1. Both are odd, and steepest at 0.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+
+ActivationName = Literal["gamma", "logistic"]
+_GAMMA, _EPSILON = 0.6, 1e-3
+_A = (2 - _GAMMA) * _EPSILON ** (_GAMMA - 1)
+_B = (_GAMMA - 1) * _EPSILON ** (_GAMMA - 2)
+_TANH_HALF = float(np.tanh(0.5))
+
+
+@dataclass(frozen=True)
+class Activation:
+    name: ActivationName
+
+    def __call__(self, x: Array) -> Array:
+        """Eqs. 16 and 18. The logistic function less a half is half of tanh(x/2)."""
+        if self.name == "logistic":
+            return np.tanh(x / 2) / _TANH_HALF
+        size = np.abs(x)
+        return np.copysign(np.where(size < _EPSILON, size * (_A + _B * size), size**_GAMMA), x)
+
+    def slope(self, x: Array) -> Array:
+        """Eqs. 17 and 19."""
+        if self.name == "logistic":
+            return (1 - np.tanh(x / 2) ** 2) / (2 * _TANH_HALF)
+        size = np.abs(x)
+        power = _GAMMA * np.maximum(size, _EPSILON) ** (_GAMMA - 1)
+        return np.where(size < _EPSILON, _A + 2 * _B * size, power)
+
+    def mean_slope(self, x: Array, terms: int) -> Array:
+        """g_n: the mean slope at `terms` points from 0 towards x, so that f(x) ≈ g_n(x) x."""
+        total = np.full_like(x, self.slope(np.zeros(1))[0])
+        for point in range(1, terms):
+            total += self.slope(x * (point / terms))
+        return total / terms

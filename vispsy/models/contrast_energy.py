@@ -1,0 +1,28 @@
+"""The baseline for detection: contrast energy after the contrast sensitivity function."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.memory import check_memory
+from vispsy.models.contrast_model import ContrastModel
+from vispsy.models.registry import MODELS
+from vispsy.stimulus import Stimulus
+
+_BYTES_PER_PIXEL = 50
+
+
+@MODELS.register("contrast-energy")
+@dataclass(frozen=True, kw_only=True)
+class ContrastEnergy(ContrastModel):
+    """Contrast energy after the CSF: a linear baseline, with no masking.
+
+    Contrast is taken against a background at half of white.
+    """
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        check_memory(stimulus.luminance.shape, _BYTES_PER_PIXEL)
+        contrast = (2 * stimulus.luminance / stimulus.white - 1).astype(np.float32)
+        # Each pixel counts by its area, so that a distance does not depend on the resolution.
+        return self._filter_by_csf(contrast, stimulus.ppd) * stimulus.ppd ** (-2 / self.minkowski)

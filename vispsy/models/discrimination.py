@@ -1,0 +1,148 @@
+"""From a model's responses to distances, thresholds and the probability of a correct choice.
+
+A model of `kind` "contrast" or "metric" needs only `predict`, which may return an array of any
+shape. It may add `compare(first, second)`, the distance between two responses, which is otherwise
+Euclidean, and `criterion`, the distance at which d′ is 1, which is otherwise set by the anchor.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy.models.registry import Model, kind_of, respond
+from vispsy.stimulus import Stimulus
+
+# The mean threshold of the 16 ModelFest observers for their fourth stimulus, which is the anchor.
+ANCHOR_CONTRAST = 0.00783
+LOWEST_CONTRAST = 1e-6
+# In log contrast. The last step is taken too, so the error is far smaller than this.
+_LAST_STEP = 0.01
+_MOST_STEPS = 60
+
+
+def distance(model: Model, first: Stimulus, second: Stimulus) -> float:
+    """How far apart the model's responses to two stimuli are, in its own units."""
+    return distance_from(model, first)(second)
+
+
+def distance_from(model: Model, reference: Stimulus) -> Callable[[Stimulus], float]:
+    """`distance` to any number of stimuli, with the response to `reference` computed once."""
+    compare = getattr(model, "compare", _euclidean)
+    baseline = respond(model, reference)
+
+    def measure(other: Stimulus) -> float:
+        if _size(other) != _size(reference):
+            raise InputError(
+                f"cannot compare {_size(reference)} with {_size(other)}. "
+                "Give images of one size and resolution."
+            )
+        return float(compare(baseline, respond(model, other)))
+
+    return measure
+
+
+def probability_correct(
+    model: Model, test: Stimulus, reference: Stimulus, *, alternatives: int = 2
+) -> float:
+    """The chance of picking `test` from among copies of `reference`, in a forced choice.
+
+    d′ is the distance over the model's criterion, and the noise is Gaussian.
+    """
+    if alternatives < 2:
+        raise InputError(f"a forced choice needs 2 or more alternatives, not {alternatives}.")
+    d_prime = distance(model, reference, test) / _criterion(model)
+    noise, weights = special.roots_hermitenorm(64)
+    chance = np.average(special.ndtr(d_prime + noise) ** (alternatives - 1), weights=weights)
+    return min(float(chance), 1.0)
+
+
+def threshold(
+    model: Model, draw: Callable[[float], Stimulus], *, highest: float = 1.0, guess: float = 0.02
+) -> float:
+    """The contrast at which `draw(contrast)` is told from `draw(0)` with d′ = 1.
+
+    That is 76% correct between two alternatives. It is a detection threshold if `draw(0)` is blank,
+    and an increment threshold if it holds a masker. It is infinite if `highest` is not enough.
+    """
+    if not LOWEST_CONTRAST < highest < math.inf or not guess > 0:
+        raise InputError(f"highest must be over {LOWEST_CONTRAST:g} and finite, and guess over 0.")
+    criterion, measure = _criterion(model), distance_from(model, draw(0.0))
+
+    def log_d_prime(log_contrast: float) -> float:
+        contrast = min(math.exp(log_contrast), highest)
+        return math.log(max(measure(draw(contrast)) / criterion, 1e-300))
+
+    return math.exp(_root(log_d_prime, *map(math.log, (guess, LOWEST_CONTRAST, highest))))
+
+
+def anchor_distance(model: Model, contrast: float) -> float:
+    """From a blank field to a horizontal 4 c/deg Gabor patch of σ = 0.5°, at `contrast`."""
+    ppd = 64
+    y, x = (np.mgrid[:144, :144] - 71.5) / ppd
+    gabor = np.cos(2 * np.pi * 4 * y) * np.exp(-(x**2 + y**2) / (2 * 0.5**2))
+    blank, patch = (Stimulus(30 * (1 + each * gabor), ppd, 60) for each in (0, contrast))
+    return distance(model, blank, patch)
+
+
+def minkowski(values: Array, exponent: float) -> float:
+    """(Σ|v|^β)^(1/β), scaled so that no power overflows."""
+    sizes = np.abs(values).ravel()
+    if not (largest := float(sizes.max())):
+        return 0.0
+    sizes /= largest
+    # The floor keeps the powers clear of denormal numbers, which are slow.
+    np.maximum(sizes, 1e-30 ** (1 / exponent), out=sizes)
+    sizes **= exponent
+    return largest * float(sizes.sum()) ** (1 / exponent)
+
+
+def _euclidean(first: Any, second: Any) -> float:
+    return minkowski(np.subtract(first, second, dtype=float), 2)
+
+
+def _size(stimulus: Stimulus) -> str:
+    rows, columns = stimulus.luminance.shape
+    return f"{columns}×{rows} px at {stimulus.ppd:g} px/deg"
+
+
+def _criterion(model: Any) -> float:
+    if kind_of(model) != "contrast":
+        raise InputError(
+            f"a {kind_of(model)} model gives no thresholds. Use a contrast model, such as dn."
+        )
+    given = getattr(model, "criterion", None)
+    criterion = anchor_distance(model, ANCHOR_CONTRAST) if given is None else given
+    if not 0 < criterion < math.inf:
+        raise InputError(
+            f"the model's criterion, its distance at threshold, is {criterion:g}. "
+            "Check that it responds to contrast."
+        )
+    return criterion
+
+
+def _root(rising: Callable[[float], float], start: float, lowest: float, highest: float) -> float:
+    """Where `rising` crosses 0: by secants, or by halving where they leave the bracket."""
+    below, above, slope = -math.inf, math.inf, 1.0
+    place = min(max(start, lowest), highest)
+    value = rising(place)
+    for _ in range(_MOST_STEPS):
+        if value < 0 and place == highest:
+            return math.inf
+        if value == 0 or (value > 0 and place == lowest):
+            break
+        below, above = (place, above) if value < 0 else (below, place)
+        step = min(max(-value / slope, -3), 3)
+        if not below < place + step < above:
+            step = (below + above) / 2 - place
+        if abs(step) < _LAST_STEP and (abs(value) < 5 * _LAST_STEP or above - below < _LAST_STEP):
+            return min(place + step, highest)
+        last, last_value = place, value
+        place = min(max(place + step, lowest), highest)
+        value = rising(place)
+        slope = max((value - last_value) / (place - last), 0.02)
+    return place

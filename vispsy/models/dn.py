@@ -1,0 +1,129 @@
+"""Divisive normalization in a steerable pyramid."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy._shared.parameters import Degrees, NonNegative, Positive, Unit
+from vispsy.models import dn_constants as constants
+from vispsy.models.dn_cascade import RATE, Cascade, Exponent, Sensors
+from vispsy.models.registry import MODELS
+from vispsy.numerics.band_pool import BandPool, band_weights
+from vispsy.numerics.operators import DivergentSeries, neumann_sum
+from vispsy.numerics.pyramid import Layout
+from vispsy.stimulus import Stimulus
+
+Slope = Annotated[float, Field(ge=-4, le=4)]
+Power = Annotated[float, Field(ge=-2, le=2)]
+
+
+@MODELS.register("dn")
+@dataclass(frozen=True, kw_only=True)
+class DN(Cascade):
+    """Four layers of divisive normalization (Malo et al. 2024, Eqs. 2 and 10).
+
+        x = sign(y) k e / (b + H e),    e = |y|^0.6,    H = D_l H^ws D_r
+
+    `kernel` is Model A ("intraband"), Model B naive ("watson-solomon") or Model B tuned
+    ("reweighted") of Malo & Bertalmío. The defaults are the published model. For fitting, `p` and
+    `q` free the exponents above and below the line, a slope tilts a constant by 2**slope for each
+    octave down, and a power raises a published profile over the bands, so that 0 flattens it.
+    """
+
+    kernel: Literal["reweighted", "watson-solomon", "intraband"] = "reweighted"
+    p: Exponent = constants.GAMMA
+    q: Exponent = constants.GAMMA
+    b_scale: Positive = 1.0
+    b_slope: Slope = 0.0
+    b_power: Power = 1.0
+    gain_slope: Slope = 0.0
+    pool_gain: NonNegative = 1.0
+    weight_slope: Slope = 0.0
+    weight_power: Power = 1.0
+    sigma_space: Degrees = 0.02
+    sigma_space_slope: Power = 0.0
+    sigma_frequency: Annotated[Positive, Unit("octaves")] = 1.1
+    sigma_orientation: Degrees = 30.0
+
+    def predict(self, stimulus: Stimulus) -> Sensors:
+        y = self.linear_response(stimulus)
+        if not y.values.any():
+            return y
+        x = self._interact(y)
+        return Sensors(np.copysign(x, y.values, out=x), y.layout)
+
+    def energy(self, y: Sensors, exponent: float | None = None) -> Array:
+        """e = |y|^0.6. Another exponent (by default `p`) turns the curve about the point e*."""
+        exponent = exponent or self.p
+        natural = constants.natural_energy(y.layout)
+        e = np.abs(y.values)
+        e *= y.layout.spread(natural ** (-1 / constants.GAMMA))
+        # The floor keeps later sums clear of denormal numbers, which are slow.
+        np.maximum(e, 1e-15 ** (1 / exponent), out=e)
+        e **= exponent
+        e *= y.layout.spread(natural)
+        return e
+
+    def invert(self, x: Sensors) -> Sensors:
+        """The energies e that give the response `x`: e = (I − D_x/k H)⁻¹ b x/k (Eq. 4)."""
+        if self.p != self.q:
+            raise InputError("the inverse needs the exponents p and q to be equal.")
+        layout, h = x.layout, self.interaction(x.layout)
+        relative = np.abs(x.values) / layout.spread(self.dynamic_range(layout), float)
+        b = layout.spread(self.semisaturation(layout), float)
+        try:
+            return Sensors(neumann_sum(lambda e: relative * h(e), b * relative), layout)
+        except DivergentSeries as error:
+            raise InputError(
+                "the inverse does not exist: the largest eigenvalue of D_x/k H is "
+                f"{error.radius:.4g}, and must be under 1. No image gives so large a response."
+            ) from None
+
+    def semisaturation(self, layout: Layout) -> Array:
+        """b, for each band."""
+        middle = constants.SEMISATURATION.middle
+        profile = (constants.SEMISATURATION.per_band(layout) / middle) ** self.b_power
+        return self.b_scale * middle * profile * constants.tilt(layout, self.b_slope)
+
+    def dynamic_range(self, layout: Layout) -> Array:
+        """k = κ (b + H e*)/e*, for each band. κ is e*, which keeps the bands' natural sizes."""
+        # Bands that the image lacks still count in the pool of a natural image.
+        whole = replace(layout, skipped=0)
+        natural = constants.natural_energy(whole)
+        pool = self.semisaturation(whole) + self.interaction(whole).weights @ natural
+        return (constants.tilt(whole, self.gain_slope) * pool)[-len(layout.bands) :]
+
+    def interaction(self, layout: Layout) -> BandPool:
+        """H, as an operator."""
+        gaussian = self.gaussian_kernel(layout)
+        weights = np.eye(len(layout.bands)) if self.kernel == "intraband" else gaussian.weights
+        if self.kernel == "reweighted":
+            left, right = (
+                (each.per_band(layout) / max(each)) ** self.weight_power
+                * constants.tilt(layout, self.weight_slope)
+                for each in (constants.LEFT, constants.RIGHT)
+            )
+            weights = left[:, None] * weights * right
+        return replace(gaussian, weights=self.pool_gain * weights)
+
+    def gaussian_kernel(self, layout: Layout, width: float = 1.0) -> BandPool:
+        """H^ws, with all its widths multiplied by `width`."""
+        sigma = width * self.sigma_space * RATE / 2**layout.skipped
+        octaves = range(layout.skipped, layout.scales + 1)
+        return BandPool(
+            layout,
+            band_weights(layout, width * self.sigma_frequency, width * self.sigma_orientation),
+            tuple(sigma * 2 ** (self.sigma_space_slope * octave) for octave in octaves),
+        )
+
+    def _interact(self, y: Sensors) -> Array:
+        layout, e = y.layout, self.energy(y)
+        pool = self.interaction(layout)(e if self.q == self.p else self.energy(y, self.q))
+        pool += layout.spread(self.semisaturation(layout))
+        e *= layout.spread(self.dynamic_range(layout))
+        e /= pool
+        return e

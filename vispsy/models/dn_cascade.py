@@ -1,0 +1,138 @@
+"""From luminance to the cortex's linear responses: the first layers of Malo et al. (2024, Fig. 1).
+
+Every model of the cortical interaction (`dn`, `dn-wc`, `wc-wavelet`) starts from these.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy._shared.memory import check_memory
+from vispsy._shared.parameters import Degrees, Positive, Unit
+from vispsy.models.contrast_model import ContrastModel, PoolingExponent
+from vispsy.models.discrimination import minkowski
+from vispsy.numerics.blur import gaussian_blur
+from vispsy.numerics.pyramid import Layout, steerable_pyramid
+from vispsy.numerics.resample import resample
+from vispsy.stimulus import Stimulus
+
+RATE = 64.0
+"""Samples per degree. The finest scale peaks at a quarter of this."""
+Exponent = Annotated[float, Field(gt=0, le=6)]
+_LARGE_IMAGE = 2048**2
+
+
+@dataclass(frozen=True, eq=False)
+class Sensors:
+    """A value for each cortical sensor. `numpy.asarray` gives them as one vector."""
+
+    values: Array
+    layout: Layout
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return self.values.astype(dtype or self.values.dtype, copy=bool(copy))
+
+    def band(self, frequency: float, orientation: float) -> Array:
+        """The sensors, by row and column, of the band nearest in c/deg and in degrees.
+
+        `orientation` is that of the stripes, anticlockwise from horizontal.
+        """
+        if not 0 < frequency < math.inf:
+            raise InputError(f"frequency must be a positive number, not {frequency!r}.")
+        octave = math.log2(RATE / 4 / frequency)
+        misfits = [
+            (
+                abs(band.octave - octave),
+                abs(((band.orientation or 0) - orientation + 90) % 180 - 90),
+            )
+            for band in self.layout.bands
+        ]
+        return self.layout.planes(self.values)[misfits.index(min(misfits))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cascade(ContrastModel):
+    """Brightness, contrast, spatial masking after the CSF, and then a steerable pyramid."""
+
+    _bytes_per_sample: ClassVar[float] = 300
+
+    brightness_exponent: Exponent = 1.25
+    contrast_sigma: Degrees = 0.066
+    contrast_semisaturation: Positive = 30.0
+    csf_gain: Positive = 1.0
+    masking_exponent: Exponent = 1.5
+    masking_sigma: Degrees = 0.02
+    masking_semisaturation: Positive = 0.005
+    scales: Annotated[int, Field(ge=3, le=6)] = 4
+    headroom: Annotated[int, Field(ge=0, le=5), Unit("octaves")] = 5
+    minkowski_bands: PoolingExponent = 2.0
+
+    def linear_response(self, stimulus: Stimulus) -> Sensors:
+        """y: the pyramid's coefficients, before the cortical interaction."""
+        layout = self._layout(stimulus)
+        rate = RATE / 2**layout.skipped
+        per_pixel = self._bytes_per_sample * (rate / stimulus.ppd) ** 2
+        check_memory(stimulus.luminance.shape, per_pixel + 32)
+        if not np.ptp(stimulus.luminance):
+            return Sensors(np.zeros(layout.starts[-1], np.float32), layout)
+        brightness = resample(self._brightness(stimulus.luminance / stimulus.white), layout.shape)
+        masked = self._spatial_masking(self._contrast(brightness, rate), rate)
+        return Sensors(steerable_pyramid(masked, layout), layout)
+
+    def compare(self, first: Sensors, second: Sensors) -> float:
+        """The distance between two responses: pooled within each band, then over the bands."""
+        planes = first.layout.planes(first.values - second.values)
+        within = np.array([minkowski(plane, self.minkowski) for plane in planes])
+        return minkowski(within, self.minkowski_bands)
+
+    def response_map(self, stimulus: Stimulus) -> Array:
+        """At each pixel, the root of the summed squares of the bands' responses."""
+        response: Sensors = self.predict(stimulus)
+        rows, columns = stimulus.luminance.shape
+        total = np.zeros((rows, columns))
+        for level in response.layout.levels(response.values):
+            _, height, width = level.shape
+            nearest = np.ix_(
+                np.arange(rows) * height // rows, np.arange(columns) * width // columns
+            )
+            total += np.square(level).sum(axis=0)[nearest]
+        return np.sqrt(total)
+
+    def _brightness(self, luminance: Array) -> Array:
+        e = luminance**self.brightness_exponent
+        semisaturation = 0.01 + 5 * e.mean()
+        return 260 * (semisaturation + 1) * e / (semisaturation + e)
+
+    def _contrast(self, brightness: Array, rate: float) -> Array:
+        # With the mean taken out, single precision keeps the faintest patterns.
+        mean = float(brightness.mean())
+        deviation = (brightness - mean).astype(np.float32)
+        local = gaussian_blur(deviation, self.contrast_sigma * rate).astype(np.float32)
+        return (deviation - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
+
+    def _spatial_masking(self, contrast: Array, rate: float) -> Array:
+        y = self.csf_gain * self._filter_by_csf(contrast, rate)
+        e = np.abs(y) ** self.masking_exponent
+        pool = np.maximum(gaussian_blur(e, self.masking_sigma * rate), 0)
+        return np.copysign(e, y) / (self.masking_semisaturation + pool)
+
+    def _layout(self, stimulus: Stimulus) -> Layout:
+        """The bands are fixed in c/deg. Above the image's own frequencies they hold only the
+        harmonics of the earlier layers, and `headroom` octaves of those are kept, if they fit.
+        """
+
+        def shape(skipped: int) -> tuple[int, int]:
+            zoom = RATE / 2**skipped / stimulus.ppd
+            rows, columns = (max(1, round(n * zoom)) for n in stimulus.luminance.shape)
+            return rows, columns
+
+        spare = min(math.floor(math.log2(RATE / stimulus.ppd)), self.scales - 1)
+        skipped = max(spare - self.headroom, 0)
+        while skipped < spare and math.prod(shape(skipped)) > _LARGE_IMAGE:
+            skipped += 1
+        return Layout(shape(skipped), self.scales, skipped)

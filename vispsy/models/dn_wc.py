@@ -1,0 +1,72 @@
+"""Divisive normalization with the kernel that Wilson-Cowan dynamics imply."""
+
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from vispsy._shared.arrays import Array
+from vispsy.models.activations import Activation, ActivationName
+from vispsy.models.dn import DN
+from vispsy.models.dn_cascade import Sensors
+from vispsy.models.dn_constants import natural_energy
+from vispsy.models.registry import MODELS
+from vispsy.numerics.operators import Operator
+from vispsy.numerics.pyramid import Layout
+
+# The excitatory centre, against the inhibitory surround. The paper gives neither figure.
+_CENTRE_WIDTH, _CENTRE_WEIGHT = 1 / 3, 0.5
+_SILENT = 1e-20
+
+
+@MODELS.register("dn-wc")
+@dataclass(frozen=True, kw_only=True)
+class DNWC(DN):
+    """Divisive normalization with a signal-dependent kernel (Malo et al. 2024, Eq. 13).
+
+        H = D_(k/x) W D_(k g_n(x)/b)
+
+    x is a first guess: the response of `dn` with the fixed `kernel` (section 4.3.3). W is the
+    Gaussian kernel with its widths multiplied by `width`, and n is `terms`.
+    """
+
+    _bytes_per_sample: ClassVar[float] = 400
+
+    activation: ActivationName = "gamma"
+    wiring: Literal["inhibitory", "excitatory-inhibitory"] = "inhibitory"
+    width: Annotated[float, Field(ge=0, le=100)] = 1.0
+    terms: Annotated[int, Field(ge=1, le=1000)] = 10
+
+    def connections(self, layout: Layout) -> Operator:
+        """W. A positive weight inhibits."""
+        surround = self.gaussian_kernel(layout, self.width)
+        if self.wiring == "inhibitory":
+            return surround
+        centre = self.gaussian_kernel(layout, self.width * _CENTRE_WIDTH)
+        return lambda v: (surround(v) - _CENTRE_WEIGHT * centre(v)) / (1 + _CENTRE_WEIGHT)
+
+    def kernel_weights(self, x: Sensors) -> tuple[Array, Array]:
+        """The diagonals at the left and the right of W, for a response `x`."""
+        layout, size = x.layout, np.abs(x.values)
+        k, b = self.dynamic_range(layout), self.semisaturation(layout)
+        left = layout.spread(k) / np.maximum(size, _SILENT)
+        size /= layout.spread(natural_energy(layout))
+        # A band at a time, which keeps the many terms of g_n in the processor's cache.
+        for plane, gain in zip(layout.planes(size), k / b, strict=True):
+            plane[:] = float(gain) * Activation(self.activation).mean_slope(plane, self.terms)
+        return left, size
+
+    def normalize(self, e: Sensors, guess: Sensors) -> Array:
+        """k e / (b + H e), with the kernel that `guess` gives."""
+        layout = e.layout
+        pool, right = self.kernel_weights(guess)
+        right *= e.values
+        # Excitation may outweigh inhibition, but a pool of energies cannot be negative.
+        pool *= np.maximum(self.connections(layout)(right), 0)
+        pool += layout.spread(self.semisaturation(layout))
+        return np.divide(layout.spread(self.dynamic_range(layout)) * e.values, pool, out=pool)
+
+    def _interact(self, y: Sensors) -> Array:
+        guess = Sensors(super()._interact(y), y.layout)
+        return self.normalize(Sensors(self.energy(y), y.layout), guess)
