@@ -20,6 +20,7 @@ class StoredFit(BaseModel):
     parameters: dict[str, Any]
     free: list[str]
     fitted_on: list[str]
+    simulated: bool
     versions: dict[str, str]
 
     def write(self, folder: Path) -> None:

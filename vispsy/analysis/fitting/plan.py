@@ -1,5 +1,6 @@
 """The `[fit]` table of a recipe."""
 
+import math
 from typing import Any
 
 from pydantic import Field, model_validator
@@ -22,13 +23,27 @@ class Bounds(Strict):
             raise ValueError("low must be above 0 where log is true")
         return self
 
+    def value(self, position: float) -> float:
+        """The value that lies `position` of the way from low to high."""
+        if self.log:
+            return min(self.low * (self.high / self.low) ** position, self.high)
+        return min(self.low + (self.high - self.low) * position, self.high)
+
+    def position(self, value: float) -> float:
+        value = min(max(value, self.low), self.high)
+        if self.log:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
 
 class FitPlan(Strict):
+    """docs/fitting.md describes each key."""
+
     model: str
     free: dict[str, Bounds] = Field(min_length=1)
     fixed: dict[str, Any] = Field(default_factory=dict)
     hold_out: str | None = None
     folds: int = Field(default=5, ge=2)
     starts: int = Field(default=16, ge=1)
-    steps: int = Field(default=20, ge=0)
+    steps: int = Field(default=20, ge=1)
     seed: int = Field(default=0, ge=0)
