@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from vispsy._shared.arrays import Mask
+from vispsy._shared.arrays import Array, Mask
 from vispsy._shared.parameters import Degrees, Luminance, Resolution, White
 from vispsy.stimuli.checks import check_fits, check_levels, field_pixels, to_pixels
-from vispsy.stimuli.drawing import box, side_by_side
+from vispsy.stimuli.drawing import blend, side_by_side
 from vispsy.stimuli.percepts import compare
 from vispsy.stimuli.quantities import WHITE, Dimensions
 from vispsy.stimuli.registry import GENERATORS
@@ -21,6 +21,7 @@ def irradiation(
     dark_size: Degrees = 3.125,
     dark: Luminance = 0.0,
     light: Luminance = WHITE,
+    smooth_edges: bool = False,
     dimensions: Dimensions = 2,
     panel: Literal["both", "light_square", "dark_square"] = "both",
     swap_sides: bool = False,
@@ -31,27 +32,28 @@ def irradiation(
     """Irradiation: a light square on a dark ground looks larger than a dark one on light.
 
     Each panel is `size` wide. In one dimension at 128 px/deg, a panel is the paper's 1024 points
-    with a step of 400.
+    with a step of 400. Sizes round to whole pixels, unless `smooth_edges` shades the pixels that
+    a square partly covers.
     """
     check_levels(white, dark=dark, light=light)
     side = field_pixels(size, ppd, panels=2 if panel == "both" else 1, one_row=dimensions == 1)
-    widths = {
-        name: to_pixels(name, degrees, ppd)
-        for name, degrees in (("light_size", light_size), ("dark_size", dark_size))
-    }
+    widths = {}
 
-    def square(name: str) -> Mask:
-        width = widths[name]
-        check_fits(width + 2 <= side, name)
-        start = (side - width) // 2
-        if dimensions == 1:
-            return box((1, side), 0, start, 1, width)
-        return box((side, side), start, start, width, width)
+    def draw(name: str, degrees: float, polarity: int) -> tuple[Array, Mask]:
+        whole = to_pixels(name, degrees, ppd)
+        check_fits(whole + 2 <= side, name)
+        widths[name] = width = degrees * ppd if smooth_edges else whole
+        start = (side - width) / 2 if smooth_edges else (side - whole) // 2
+        edges = np.clip(np.arange(side + 1, dtype=float), start, start + width)
+        covered = np.diff(edges)[None, :]
+        mask = covered >= min(0.5, covered.max())
+        if dimensions == 2:
+            covered, mask = covered * covered.T, mask & mask.T
+        return blend(polarity * (2 * covered - 1), dark, light), mask
 
-    light_square, dark_square = square("light_size"), square("dark_size")
     panels = {
-        "light_square": (np.where(light_square, light, dark), light_square),
-        "dark_square": (np.where(dark_square, dark, light), dark_square),
+        "light_square": draw("light_size", light_size, 1),
+        "dark_square": draw("dark_size", dark_size, -1),
     }
     luminance, targets = side_by_side(panels, panel, swap_sides)
     percept = compare(

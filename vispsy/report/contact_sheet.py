@@ -1,0 +1,49 @@
+"""The contact sheet of a stimulus set."""
+
+import math
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from vispsy.report.images import stimulus_sheet
+from vispsy.report.style import save_figure, styled
+from vispsy.stimuli.stored_set import load_set, read_index
+from vispsy.stimulus import Stimulus
+
+FILES = ("contact-sheet.png", "contact-sheet.pdf")
+_MOST_SHOWN = 48
+_CAPTION_WIDTH = 24
+
+
+@styled
+def write_contact_sheet(folder: Path) -> None:
+    """Draw the set in `folder`, or an even sample of a large one."""
+    stored = load_set(folder)
+    chosen = set(np.linspace(0, len(stored) - 1, _MOST_SHOWN).round().astype(int).tolist())
+    shown = {
+        _caption(record): thumbnail(stored[record["name"]], 400)
+        for position, (_, record) in enumerate(read_index(folder))
+        if position in chosen
+    }
+    figure = stimulus_sheet(shown)
+    for axes in figure.axes:
+        axes.title.set_fontsize(6)
+    figure.suptitle(f"{len(shown)} of {len(stored):,} stimuli; grey runs from 0 cd/m² to white")
+    save_figure(figure, folder, "contact-sheet")
+
+
+def thumbnail(stimulus: Stimulus, longest: int) -> Stimulus:
+    """The stimulus averaged over blocks, so that no side is over `longest` pixels."""
+    step = math.ceil(max(stimulus.luminance.shape) / longest)
+    small = Image.fromarray(stimulus.luminance.astype(np.float32)).reduce(step)
+    return Stimulus(np.asarray(small), stimulus.ppd / step, stimulus.white)
+
+
+def _caption(record: dict[str, Any]) -> str:
+    values = (record["parameters"][name] for name in record["varied"])
+    text = ", ".join(f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
+    lines = textwrap.wrap(text, _CAPTION_WIDTH, max_lines=2, placeholder="…")
+    return "\n".join([record["name"], *lines])
