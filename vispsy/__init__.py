@@ -12,16 +12,16 @@ from vispsy._shared.errors import InputError
 
 if TYPE_CHECKING:
     from vispsy import models, stimuli
-    from vispsy.stimulus import Stimulus
+    from vispsy.stimulus import Percept, Stimulus
 
 __version__ = "0.1.0"
-__all__ = ["ConvergenceWarning", "InputError", "Stimulus", "models", "stimuli"]
+__all__ = ["ConvergenceWarning", "InputError", "Percept", "Stimulus", "models", "stimuli"]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `vispsy --help` does not wait for numpy.
-    if name == "Stimulus":
-        return import_module("vispsy.stimulus").Stimulus
+    if name in ("Percept", "Stimulus"):
+        return getattr(import_module("vispsy.stimulus"), name)
     if name in ("models", "stimuli"):
         return import_module(f"vispsy.{name}")
     raise AttributeError(f"module 'vispsy' has no attribute {name!r}")

@@ -110,7 +110,8 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
     if seen := fitted_on(plan.model):
         sentences.append(
             f"{plan.model} was already fitted to {', '.join(seen)}, so the search did not start "
-            "from its values. Any of those that were not freed here have seen that data."
+            "from its values. If that fit set parameters that are not free here, the held-out "
+            "scores on that data are too good."
         )
     return sentences
 

@@ -16,7 +16,7 @@ from vispsy.analysis.fitting.plan import FitPlan
 from vispsy.analysis.fitting.predictor import Predictor
 from vispsy.analysis.fitting.search import Optimum, minimise
 from vispsy.analysis.fitting.space import Space
-from vispsy.analysis.link import fit_constant, fit_link, varies
+from vispsy.analysis.link import fit_baseline, fit_link, varies
 from vispsy.analysis.scoring import check_applies
 from vispsy.models.loading import fitted_on
 
@@ -55,7 +55,8 @@ class _Data:
 
     def constant(self, without: str | None) -> float:
         rows = self.training(without)
-        return fit_constant(self.observed[rows], self.weights[rows]).intercept
+        baseline = fit_baseline(self.benchmark.link, self.observed[rows], self.weights[rows])
+        return float(baseline(np.zeros(1))[0])
 
     def residuals(self, readouts: Array, without: str | None) -> Array:
         """Scaled so that a constant's sum of squares is 1: each data set counts alike."""
