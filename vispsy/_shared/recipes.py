@@ -32,12 +32,12 @@ class Recipe(Strict):
 Schema = TypeVar("Schema", bound=Recipe)
 
 
-def shipped_recipes(folder: Folder) -> dict[str, Path]:
-    """The recipes that come with vispsy, by name."""
+def shipped_recipes(folder: Folder, pattern: str = "*.toml") -> dict[str, Path]:
+    """The files that come with vispsy, by name."""
     package = Path(__file__).parents[1]
     in_wheel = package / "_recipes"
     root = in_wheel if in_wheel.is_dir() else package.parent
-    return {path.stem: path for path in sorted((root / folder).glob("*.toml"))}
+    return {path.stem: path for path in sorted((root / folder).glob(pattern))}
 
 
 def find_recipe(folder: Folder, name_or_path: str) -> Path:

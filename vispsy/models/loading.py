@@ -10,13 +10,13 @@ from typing import Any
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import parameters_of
 from vispsy.models.registry import Model, make, names
-from vispsy.models.stored_fit import FIT_FILE, read_fit
+from vispsy.models.stored_fit import FIT_FILE, read_fit, shipped_fits
 
 
 def load_model(spec: str, parameters: Mapping[str, Any] | None = None) -> Model:
     """`spec` is a registered name, `module:name` for a user's own model, or a fit's path."""
     if is_fit(spec):
-        fit = read_fit(Path(spec))
+        fit = read_fit(spec)
         return _build(fit.model, {**fit.parameters, **(parameters or {})})
     return _build(spec, parameters)
 
@@ -26,13 +26,14 @@ def is_fit(spec: str) -> bool:
         return False
     # Only a drive letter puts a colon in a path; any other marks `module:name`.
     looks_like_path = ":" not in spec[2:] and (spec.endswith(".json") or "/" in spec)
-    return looks_like_path or Path(spec).is_file() or (Path(spec) / FIT_FILE).is_file()
+    exists = Path(spec).is_file() or (Path(spec) / FIT_FILE).is_file()
+    return looks_like_path or exists or spec in shipped_fits()
 
 
 def fitted_on(spec: str) -> list[str]:
     """The benchmarks that the model's parameters were fitted to; none if they are published."""
     if is_fit(spec):
-        return read_fit(Path(spec)).fitted_on
+        return read_fit(spec).fitted_on
     return list(getattr(load_model(spec), "fitted_on", ()))
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ValidationError
 
 from vispsy._shared.errors import InputError
+from vispsy._shared.recipes import shipped_recipes
 
 FIT_FILE = "fit.json"
 _MOST_BYTES = 2**20
@@ -27,9 +28,16 @@ class StoredFit(BaseModel):
         (folder / FIT_FILE).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
 
-def read_fit(path: Path) -> StoredFit:
-    """`path` is the file, or the folder that `vispsy fit` wrote."""
-    file = path / FIT_FILE if path.is_dir() else path
+def shipped_fits() -> dict[str, Path]:
+    """The results of the shipped recipes, by the recipe's name."""
+    return shipped_recipes("model_fits", "fitted/*.json")
+
+
+def read_fit(spec: str) -> StoredFit:
+    """`spec` is the file, the folder that `vispsy fit` wrote, or else a shipped fit's name."""
+    file = Path(spec) / FIT_FILE if Path(spec).is_dir() else Path(spec)
+    if not file.is_file():
+        file = shipped_fits().get(spec, file)
     remedy = "Give the folder that `vispsy fit` wrote."
     if not file.is_file():
         raise InputError(f"{file} does not exist. {remedy}")

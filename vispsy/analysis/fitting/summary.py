@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -55,7 +54,7 @@ def parameters(fit: Fit) -> pd.DataFrame:
 
 
 def stored(fit: Fit, plan: FitPlan) -> StoredFit:
-    earlier = read_fit(Path(plan.model)) if is_fit(plan.model) else None
+    earlier = read_fit(plan.model) if is_fit(plan.model) else None
     model: Any = fit.space.model(fit.best.point)
     values = {field.name: getattr(model, field.name) for field in fields(model) if field.init}
     plain = {k: v for k, v in values.items() if isinstance(v, int | float | str | None)}
