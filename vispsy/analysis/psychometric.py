@@ -9,7 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import rel_entr
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
@@ -127,7 +128,7 @@ def fit_psychometric(
     )
 
 
-def bins_of(trials: Array) -> Array:
+def bins_of(trials: Array) -> NDArray[np.intp]:
     """A bin for each of the sorted levels. Many levels, as a staircase leaves, share a few."""
     if len(trials) <= _MOST_BINS or trials.mean() >= 5:
         return np.arange(len(trials))
@@ -157,8 +158,8 @@ def _check_informative(x: Array, k: Array, n: Array) -> None:
         )
     if negative.max() <= positive.min():
         raise NoFitError(
-            f"perfect separation: no response is positive below {positive.min():.4g}, and all "
-            f"are above {negative.max():.4g}, so the slope has no estimate. Test more levels there."
+            f"perfect separation: the negative responses end at {negative.max():.4g} and the "
+            f"positive ones start at {positive.min():.4g}. Test more levels near there."
         )
 
 
@@ -174,9 +175,7 @@ def _check_criterion(criterion: float | None, guess: Guess, lapse: float | None)
 
 def _goodness(likelihood: Likelihood, curve: Curve) -> tuple[float, float]:
     """The deviance, and its p among data sets simulated from the fit."""
-    from scipy.special import rel_entr
-
-    x, bins = likelihood.x, bins_of(likelihood.n).astype(int)
+    x, bins = likelihood.x, bins_of(likelihood.n)
     n = np.bincount(bins, likelihood.n)
 
     def pooled(values: Array) -> Array:

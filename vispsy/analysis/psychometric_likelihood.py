@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 from statsmodels.base.model import LikelihoodModel
 
@@ -19,6 +21,8 @@ MOST_LAPSE, _MOST_GUESS = 0.1, 0.4
 _DROP = 3.841459 / 2
 # Levels are mapped onto [0, 1]. These bound the threshold, and the log of the scale, on that axis.
 _THRESHOLDS, _LOG_SCALES = (-2.0, 3.0), (math.log(1e-3), math.log(30))
+# None is so steep that the likelihood is flat around it, which would strand a search.
+_STARTING_LOG_SCALES = np.linspace(math.log(0.02), math.log(2), 7)
 _Function = Callable[[Any], Any]
 # Each sigmoid, its derivative and its inverse.
 _SIGMOIDS: dict[Sigmoid, tuple[_Function, _Function, _Function]] = {
@@ -117,18 +121,24 @@ class Likelihood(LikelihoodModel):
 
     def maximum(self) -> tuple[Array, bool]:
         """The best parameters, and whether the search converged."""
-        fit = self.fit(
-            self._best_on_grid(self._bounds),
-            method="minimize",
-            min_method="SLSQP",
-            bounds=self._bounds,
-            maxiter=500,
-            tol=1e-10,
-            disp=False,
-            skip_hessian=True,
-            warn_convergence=False,
-        )
-        return fit.params, bool(fit.mle_retvals["converged"])
+        fits = [
+            self.fit(
+                self._best_on_grid(self._bounds, [log_scale]),
+                method="lbfgs",
+                bounds=self._bounds,
+                factr=1e3,
+                pgtol=1e-7,
+                maxiter=500,
+                disp=False,
+                skip_hessian=True,
+                warn_convergence=False,
+            )
+            for log_scale in _STARTING_LOG_SCALES[::2]
+        ]
+        best = max(fits, key=lambda fit: fit.llf)
+        # A search that starts at the peak can end on rounding error, and report a failure.
+        peers = [fit for fit in fits if fit.llf > best.llf - 1e-4]
+        return best.params, any(fit.mle_retvals["converged"] for fit in peers)
 
     def threshold_interval(self, best: Array) -> tuple[float, float]:
         low, high = self.x[0] + (self.x[-1] - self.x[0]) * self._interval(best, 0)
@@ -142,12 +152,12 @@ class Likelihood(LikelihoodModel):
         chances = _inside(chances)
         return np.log(chances) @ self.k + np.log1p(-chances) @ (self.n - self.k)
 
-    def _best_on_grid(self, bounds: list[tuple[float, float]]) -> Array:
+    def _best_on_grid(self, bounds: list[tuple[float, float]], log_scales: ArrayLike) -> Array:
         """A start for the search: with lapses the likelihood can have several peaks."""
-        (places, scales, lapses, guesses) = bounds
+        places, scales, lapses, guesses = bounds
         axes = [
             np.clip([-2, -1, -0.4, *np.linspace(-0.1, 1.1, 25), 1.4, 2, 3], *places),
-            np.clip(np.linspace(*_LOG_SCALES, 15), *scales),
+            np.clip(log_scales, *scales),
             np.clip([0.002, 0.03, 0.08], *lapses),
             np.clip([0.01, 0.1, 0.3], *guesses),
         ]
@@ -155,26 +165,29 @@ class Likelihood(LikelihoodModel):
         return grid[:, np.argmax(self.loglike(grid[..., None]))]
 
     def _interval(self, best: Array, index: int) -> Array:
-        floor = self.loglike(best) - _DROP
+        peak = self.loglike(best)
 
+        @cache
         def excess(value: float) -> float:
+            if value == best[index]:
+                return math.sqrt(_DROP)
             bounds = [(value, value) if i == index else b for i, b in enumerate(self._bounds)]
+            nearby = np.clip(best, *np.transpose(bounds))
+            starts = nearby, self._best_on_grid(bounds, _STARTING_LOG_SCALES)
             fit = optimize.minimize(
                 lambda params: -self.loglike(params),
-                self._best_on_grid(bounds),
+                max(starts, key=self.loglike),
                 jac=lambda params: -self.score(params),
                 method="L-BFGS-B",
                 bounds=bounds,
             )
             # The root of the fall is nearly linear in the parameter, so few steps find the end.
-            return math.sqrt(_DROP) - math.sqrt(max(floor + _DROP + fit.fun, 0))
+            return math.sqrt(_DROP) - math.sqrt(max(peak + fit.fun, 0))
 
         def end(limit: float, sign: int) -> float:
             if excess(limit) > 0:
                 return sign * math.inf
-            if excess(best[index]) <= 0:
-                return best[index]
-            return optimize.brentq(excess, best[index], limit, xtol=2e-4)
+            return optimize.brentq(excess, best[index], limit, xtol=1e-4)
 
         low, high = self._bounds[index]
         return np.array([end(low, -1), end(high, 1)])

@@ -38,7 +38,7 @@ def table_benchmark(data: TableData, path: Path, name: str, seeds: range) -> Ben
     shares_images = data.task in ("choice", "scale")
     others = [key for key in reduced.keys if key not in data.level_columns]
     count, unmapped = observers.shape[1], [key for key in data.conditions if key in reduced.keys]
-    notes = [*data.notes, *reduced.notes, *reduced.trials.table.account()]
+    notes = [*data.notes, *reduced.notes, *reduced.trials.account()]
     if data.observer is None:
         notes.append("The recipe names no observer, so all rows count as one observer's.")
     if data.stimulus and unmapped:

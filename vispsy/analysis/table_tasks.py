@@ -69,7 +69,8 @@ def _scale(data: TableData, trials: Trials) -> Reduced:
         "ends are not scored. Any rising curve has a high r here, so the RMSE decides the rank."
     )
     values = trials.rows.assign(response=scaled)
-    return Reduced(trials, values, list(data.columns), "Scale", "0 to 1", "offset", notes=[note])
+    keys = [*groups, str(data.level)]
+    return Reduced(trials, values, keys, "Scale", "of the range", "offset", notes=[note])
 
 
 def _choice(data: TableData, trials: Trials) -> Reduced:

@@ -1,6 +1,7 @@
 """A user's table as trials: the conditions' columns, `observer` and `response`."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,16 @@ class Trials:
         gone = np.asarray(rows, dtype=bool)
         return Trials(self.rows[~gone], self.table.without(gone, reason), self.units)
 
+    def account(self) -> list[str]:
+        """The table's, and a warning for labels that differ only in letter case."""
+        sentences = self.table.account()
+        for name, values in self.rows.items():
+            labels = [each for each in values.unique() if isinstance(each, str)]
+            counts = Counter(label.casefold() for label in labels)
+            if alike := [label for label in labels if counts[label.casefold()] > 1]:
+                sentences.append(f"Check {name}: {', '.join(alike)} were kept apart.")
+        return sentences
+
     def refuse(self, rows: Any, fault: str) -> None:
         """Raise for the first of these rows, if there is one."""
         if np.any(rows):
@@ -59,7 +70,7 @@ def read_trials(data: TableData, path: Path) -> Trials:
         trials.units[name] = (column.unit or "") if unit is None else unit
         trials = trials.without(values.isna(), f"no value for {column.column}")
         if parameter and name != "response":
-            _check_values(trials, name, parameter, column.column)
+            trials.rows[name] = _checked(trials, name, parameter, column.column)
         if name == "response" or name in data.level_columns:
             _check_measured(data, trials, name, column.column)
     trials.rows["observer"] = data.observer.read(trials.table) if data.observer else "observer"
@@ -121,13 +132,17 @@ def _takes_numbers(parameter: Parameter | None) -> bool:
     return parameter is not None and not isinstance(parameter.default, str | bool)
 
 
-def _check_values(trials: Trials, name: str, parameter: Parameter, column: str) -> None:
-    values = trials.rows[name]
+def _checked(trials: Trials, name: str, parameter: Parameter, column: str) -> pd.Series:
+    """The values as the generator takes them. Its keywords are matched in any letter case."""
+    values, checked = trials.rows[name], {}
+    keywords = {each.casefold(): each for each in parameter.hint.split(" | ")}
     for value in values.unique():
         try:
-            parameter.check(f"column {column}", value)
+            spelt = keywords.get(str(value).casefold(), value)
+            checked[value] = parameter.check(f"column {column}", spelt)
         except InputError as error:
             trials.refuse(values == value, str(error))
+    return values.map(checked)
 
 
 def _check_measured(data: TableData, trials: Trials, name: str, column: str) -> None:

@@ -90,14 +90,17 @@ def _find_encoding(raw: bytes) -> tuple[str, str]:
     try:
         raw.decode("utf-8")
     except UnicodeDecodeError:
-        note = "is not UTF-8, and was read as Windows-1252: check its accented letters"
+        note = (
+            "it is not UTF-8, and was read as Windows-1252. If its text is wrong, save it as UTF-8"
+        )
         return "cp1252", note
     return "utf-8-sig", ""
 
 
 def _split(path: Path, lines: Iterable[str], separator: str, strict: bool) -> Iterator[Record]:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        # The # of a comment or of numpy's header is no cell of its own.
+        lines = (re.sub("^# ", "#", " ".join(line.split())) + "\n" for line in lines)
     else:
         lines = (line.rstrip(" \n") + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
@@ -143,8 +146,8 @@ def _layout(
 def header_names(cells: Sequence[str]) -> list[str]:
     """Without the # that numpy writes before a header, or a trailing separator's empty cell."""
     names = list(cells)
-    if names and names[0].startswith("# "):
-        names[0] = names[0][2:]
+    if names and re.match(r"# ?\w", names[0]):
+        names[0] = names[0][1:].lstrip()
     while names and not names[-1]:
         names.pop()
     return names
@@ -166,7 +169,7 @@ def _read_workbook(
             f"{path} has a table on each of the sheets {', '.join(rivals)}. Name one as sheet in "
             "its recipe, or save each as a file of its own."
         )
-    note = f"has several sheets, of which only {best} was read" if len(sheets) > 1 else ""
+    note = f"it has several sheets, of which only {best} was read" if len(sheets) > 1 else ""
     return Sheet(sheets[best], layouts[best][1], note=note)
 
 

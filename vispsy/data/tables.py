@@ -17,6 +17,9 @@ from vispsy.data.table_formats import Sheet, header_names, key, read_sheet
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"}
 _ROWS_FOR_MARKS = 2000
+_SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
+ALERTS = ("Left out", "Check")
+"""How those sentences of an account start that a user should see without opening the report."""
 
 
 @dataclass(frozen=True)
@@ -128,14 +131,14 @@ def read_table(
         pattern: which files of a folder to read, such as `*_trials.csv`.
         encoding, decimal, sheet: needed only where a file is ambiguous.
     """
-    frames, left_out, notes, marks = [], [], [], {}
+    frames, left_out, notes, passed, marks = [], [], [], [], {}
     spellings = {key(name): name for name in columns}
     for file in _files(path, pattern):
         found = read_sheet(file, columns, len(names) if names else None, encoding, sheet)
         header = list(names or header_names(found.header[1] if found.header else []))
         has_none = columns and not set(map(key, columns)) & set(map(key, header))
         if file != path and (has_none or not header):
-            notes.append(f"Passed over {file}: it has none of the columns.")
+            passed.append(file)
             continue
         if not header:
             raise InputError(f"{file} is empty. Give a table with a header and rows.")
@@ -149,11 +152,14 @@ def read_table(
         frames.append(pd.DataFrame(rows, index=index, columns=labels, dtype=object))
         marks[str(file)] = decimal_marks(c for row in islice(rows, _ROWS_FOR_MARKS) for c in row)
         left_out += skipped
-        notes += [f"{file} {found.note}."] if found.note else []
+        notes += [f"Check {file}: {found.note}."] if found.note else []
     if not frames:
         raise InputError(
             f"{path} holds no table with the columns {', '.join(columns)}. Is it the right folder?"
         )
+    if passed:
+        first = passed[0].relative_to(path).as_posix() + ", and others" * (len(passed) > 1)
+        notes.append(f"Left out {_count(len(passed), 'file')} with none of the columns ({first}).")
     every = list(dict.fromkeys(label for frame in frames for label in frame))
     cells = pd.concat([frame.reindex(columns=every, fill_value="") for frame in frames])
     table = Table(path, cells, tuple(left_out), (*notes, *_copies(frames)), marks, decimal)
@@ -206,7 +212,7 @@ def _rows(
     lines, rows, left_out = [], [], []
     start, width = sheet.header[0] if sheet.header else 0, len(header)
     texts: dict[str, str] = {}  # Trials repeat their values, so each is kept in memory once.
-    records = iter(sheet.records)
+    records, openings = iter(sheet.records), []
     for line, cells in records:
         if line == start:
             continue
@@ -222,6 +228,8 @@ def _rows(
             reason = "a comment"
         elif not ragged:
             lines.append(line)
+            opening = next(filter(None, cells)).rstrip(":").casefold()
+            openings.append(opening if opening in _SUMMARIES else "")
             rows.append([texts.setdefault(cells[i], _unescaped(cells[i])) for i in kept])
             continue
         elif len(cells) < width and sheet.unfinished and next(records, None) is None:
@@ -233,6 +241,10 @@ def _rows(
                 "a decimal comma inside a cell."
             )
         left_out.append(LeftOut(str(file), line, reason))
+    # A word that opens several rows is a label in the data, not a spreadsheet's last line.
+    while openings and (last := openings.pop()) and last not in openings:
+        left_out.append(LeftOut(str(file), lines.pop(), f"a summary ({last})"))
+        rows.pop()
     return lines, rows, left_out
 
 
@@ -248,7 +260,7 @@ def _copies(frames: Sequence[pd.DataFrame]) -> list[str]:
         file = frame.index[0][0]
         original = first.setdefault(hash(tuple(frame.to_numpy().flat)), file)
         if original != file:
-            notes.append(f"{file} has the same rows as {original}. Both were used.")
+            notes.append(f"Check {file}: it has the same rows as {original}, and both were used.")
     return notes
 
 

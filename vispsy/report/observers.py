@@ -10,7 +10,7 @@ from vispsy.analysis.scoring import Scored
 from vispsy.report.page import Block, Paragraph, Table, number
 from vispsy.report.psychometric import significant
 
-_MOST_ROWS, _MOST_OBSERVERS = 100, 16
+_MOST_ROWS, _MOST_OBSERVERS = 50, 16
 
 
 def observer_blocks(scored: Scored) -> list[Block]:

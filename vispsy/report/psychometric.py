@@ -15,7 +15,7 @@ from vispsy.analysis.series import POOLED, Series, group_thresholds
 from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 
-_MOST_PANELS, _MOST_NAMED = 24, 12
+_MOST_PANELS, _MOST_NAMED, _MOST_POINTS = 24, 12, 20
 
 
 def psychometric_blocks(benchmark: Benchmark) -> list[Block]:
@@ -97,7 +97,7 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
 
 def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
     _, level_of, counts = np.unique(series.levels, return_inverse=True, return_counts=True)
-    bins = bins_of(counts).astype(int)[level_of]
+    bins = bins_of(counts)[level_of] if len(counts) > _MOST_POINTS else level_of
     trials = np.bincount(bins)
     levels, shares = (np.bincount(bins, v) / trials for v in (series.levels, series.positive))
     sizes = np.minimum(5 * np.sqrt(trials), 60)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
@@ -26,7 +27,7 @@ from vispsy.report.page import (
 )
 from vispsy.report.psychometric import psychometric_blocks
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
-from vispsy.report.verdict import model_label, verdict
+from vispsy.report.verdict import correlation, model_label, verdict
 
 _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
     "comparisons.csv": lambda scored: scored.comparisons,
@@ -73,22 +74,26 @@ def write_tables(folder: Path, results: Sequence[Scored]) -> None:
 
 def ranking(scored: Scored) -> list[dict[str, Any]]:
     """The ranked table, as people read it. It is empty where no model can be ranked."""
-    over = f"{'RMSE' if scored.benchmark.link == 'offset' else 'r'} over observers"
-    resampled = scored.is_ranked and scored.scores["observers_low"].notna().any()
+    if not scored.is_ranked:
+        return []
+    digits = _digits(scored)
+    name, own = ("RMSE", digits) if scored.benchmark.link == "offset" else ("r", 2)
+    over = f"{name} over observers"
+    resampled = scored.scores["observers_low"].notna().any()
     return [
         {
             "Rank": rank,
             "Model": model_label(row),
-            "r": number(row.r),
-            "95% interval": _between(row.r_low, row.r_high),
+            "r": correlation(row.r),
+            "95% interval": f"{correlation(row.r_low)} to {correlation(row.r_high)}",
             "Spearman": number(row.spearman),
             "Direction": row.direction,
-            "RMSE": _error(row.rmse),
-            "Held-out RMSE": _error(row.rmse_cv),
+            "RMSE": number(row.rmse, digits),
+            "Held-out RMSE": number(row.rmse_cv, digits),
             "ΔAIC": number(row.delta_aic, 1),
         }
-        | ({over: _between(row.observers_low, row.observers_high)} if resampled else {})
-        for rank, row in enumerate(scored.scores.itertuples() if scored.is_ranked else (), start=1)
+        | ({over: _between(row.observers_low, row.observers_high, own)} if resampled else {})
+        for rank, row in enumerate(scored.scores.itertuples(), start=1)
     ]
 
 
@@ -98,31 +103,34 @@ def score_section(scored: Scored) -> Section:
         Paragraph(verdict(scored), prominent=True),
         Paragraph(f"Data: {benchmark.source}."),
         *([Table(ranking(scored), _ranking_caption(scored))] if scored.is_ranked else []),
+        _comparisons(scored),
         *_pictures(scored),
         *map(Paragraph, benchmark.notes),
-        _comparisons(scored),
         *psychometric_blocks(benchmark),
         *observer_blocks(scored),
     ]
     return Section(benchmark.title + " (simulated)" * benchmark.simulated, blocks)
 
 
-def _error(value: float) -> str:
-    return number(value, 3 if abs(value) < 0.5 else 2)
+def _digits(scored: Scored) -> int:
+    """Decimals for an error in the data's unit: three figures of the constant's."""
+    size = scored.scores["rmse_constant"].iloc[0]
+    return max(2, 2 - math.floor(math.log10(size))) if size > 1e-9 else 2
 
 
-def _between(low: float, high: float) -> str:
-    return "–" if math.isnan(low) else f"{number(low)} to {number(high)}"
+def _between(low: float, high: float, digits: int) -> str:
+    return "–" if math.isnan(low) else f"{number(low, digits)} to {number(high, digits)}"
 
 
 def _ranking_caption(scored: Scored) -> str:
     benchmark, first = scored.benchmark, scored.scores.iloc[0]
-    ceiling = "not known" if math.isnan(benchmark.ceiling) else number(benchmark.ceiling)
+    ceiling = "not known" if math.isnan(benchmark.ceiling) else correlation(benchmark.ceiling)
     caption = (
         f"{first.n} conditions; the noise ceiling on r is {ceiling}. RMSE ({benchmark.unit}) is "
         f"taken after {_LINKS[benchmark.link]} is fitted from each model to the data; held out, "
         "that link is fitted without the condition that it predicts. A constant has an RMSE of "
-        f"{_error(first.rmse_constant)}, and a model beats it where ΔAIC is negative."
+        f"{number(first.rmse_constant, _digits(scored))}, and a model beats it where ΔAIC is "
+        "negative."
     )
     if scored.scores["observers_low"].notna().any():
         caption += " The last column is a 95% interval from a bootstrap over observers."
@@ -136,9 +144,9 @@ def _comparisons(scored: Scored) -> Table:
     rows: dict[str, dict[str, str]] = {}
     for row in table[table["model"].isin(scored.scores["model"][:1])].itertuples():
         cells = rows.setdefault(row.other, {"Model": row.model, "Less": row.other})
-        cells[f"Difference in {row.statistic.replace('rmse', 'RMSE')}"] = _error(row.difference)
-        interval = "–" if math.isnan(row.low) else f"{_error(row.low)} to {_error(row.high)}"
-        cells[f"95% interval over {row.resampled}"] = interval
+        name, digits = ("r", 2) if row.statistic == "r" else ("RMSE", _digits(scored))
+        cells[f"Difference in {name}"] = number(row.difference, digits)
+        cells[f"95% interval over {row.resampled}"] = _between(row.low, row.high, digits)
     caption = (
         "The first model against each other, by a paired bootstrap. The intervals are not "
         "corrected for the number of comparisons. comparisons.csv has every pair."
@@ -167,7 +175,10 @@ def _pictures(scored: Scored) -> list[Picture]:
             caption = "Each model's own readout, in its own units, with nothing fitted to it."
             pictures += [Picture(f"{name}-readouts", readouts_figure(scored, benchmark.x), caption)]
     if benchmark.examples:
-        caption = "Some of the stimuli. Grey runs from each image's darkest pixel to its lightest."
-        sheet = stimulus_sheet(benchmark.examples, stretch=True)
+        examples = benchmark.examples.values()
+        is_faint = any(np.ptp(each.luminance) < 0.1 * each.white for each in examples)
+        span = "each image's darkest pixel to its lightest" if is_faint else "0 cd/m² to white"
+        caption = f"Some of the stimuli. Grey runs from {span}."
+        sheet = stimulus_sheet(benchmark.examples, stretch=is_faint)
         pictures += [Picture(f"{name}-stimuli", sheet, caption)]
     return pictures

@@ -19,6 +19,11 @@ def model_label(row: Any) -> str:
     return row.model + (" (fitted, in-sample)" if row.in_sample else " (fitted)" * row.fitted)
 
 
+def correlation(r: float) -> str:
+    """With a third decimal near 1, where two would hide what is left to explain."""
+    return number(r, 3 if r > 0.99 else 2)
+
+
 def _ranked(scored: Scored) -> list[str]:
     best = next(scored.scores.itertuples())
     label, finding = model_label(best), _finding(best, scored)
@@ -60,9 +65,10 @@ def _unranked(scored: Scored) -> list[str]:
 def _finding(best: Any, scored: Scored) -> str:
     if best.direction == "flat":
         return "predicts nothing here: its readout, or the data, is the same in every condition."
-    figures = f"r = {number(best.r)} (95% interval {number(best.r_low)} to {number(best.r_high)})"
+    r, low, high = map(correlation, (best.r, best.r_low, best.r_high))
+    figures = f"r = {r} (95% interval {low} to {high})"
     if not math.isnan(best.ceiling):
-        figures += f", against a noise ceiling of {number(best.ceiling)}"
+        figures += f", against a noise ceiling of {correlation(best.ceiling)}"
     if scored.benchmark.link == "offset":
         figures += f"; its RMS error is {number(best.rmse)} {scored.benchmark.unit}"
     if best.direction == "wrong":

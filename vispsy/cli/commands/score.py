@@ -38,6 +38,7 @@ def command(
     from vispsy.analysis import scoring
     from vispsy.cli.benchmarks import load_benchmarks
     from vispsy.cli.terminal import print_table, progress_bar
+    from vispsy.data.tables import ALERTS
     from vispsy.models.loading import fitted_on, load_model, with_parameters
     from vispsy.models.registry import describe
     from vispsy.report.score_report import FILES, ranking, write_scores
@@ -77,6 +78,6 @@ def command(
         print(result.benchmark.title)
         if result.is_ranked:
             print_table(ranking(result))
-        left_out = [note for note in result.benchmark.notes if note.startswith("Left out")]
-        print(verdict(result), *left_out, "", sep="\n")
+        alerts = [note for note in result.benchmark.notes if note.startswith(ALERTS)]
+        print(verdict(result), *alerts, "", sep="\n")
     print(f"Open {out / 'report.html'}")
