@@ -17,9 +17,9 @@ from vispsy.stimulus import Stimulus
 
 _NOTES = (
     "A model's threshold is the contrast at which its distance from the background reaches its "
-    "criterion (d′ = 1). Where no contrast that can be shown is enough, it is the highest that can.",
-    "One offset in dB, the link's intercept, is fitted for each model. It stands for the observers' "
-    "overall sensitivity and for the percentage correct that defined their thresholds.",
+    "criterion (d′ = 1). If no contrast that can be shown is enough, it is the highest that can.",
+    "One offset in dB, the link's intercept, is fitted for each model. It stands for the "
+    "observers' overall sensitivity and for the percentage correct that defined their thresholds.",
 )
 
 

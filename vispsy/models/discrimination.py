@@ -6,7 +6,7 @@ Euclidean, and `criterion`, the distance at which d′ is 1, which is otherwise 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -78,6 +78,29 @@ def threshold(
         return math.log(max(measure(draw(contrast)) / criterion, 1e-300))
 
     return math.exp(_root(log_d_prime, *map(math.log, (guess, LOWEST_CONTRAST, highest))))
+
+
+def response_curve(
+    model: Model,
+    draw: Callable[[float], Stimulus],
+    contrasts: Iterable[float],
+    *,
+    frequency: float,
+    orientation: float = 0.0,
+) -> Array:
+    """One sensor's signed response to `draw(contrast)`, at each of `contrasts`.
+
+    It is the sensor at the image's centre that is tuned nearest to `frequency` and `orientation`.
+    Its receptive field is odd, so it answers best to a pattern in sine phase.
+    """
+    curve = []
+    for contrast in contrasts:
+        response = respond(model, draw(contrast))
+        if not hasattr(response, "band"):
+            raise InputError("this model has no tuned sensors. Use dn, dn-wc or wc-wavelet.")
+        band = response.band(frequency, orientation)
+        curve.append(float(band[band.shape[0] // 2, band.shape[1] // 2]))
+    return np.array(curve)
 
 
 def anchor_distance(model: Model, contrast: float) -> float:

@@ -40,7 +40,7 @@ class Sensors:
     def band(self, frequency: float, orientation: float) -> Array:
         """The sensors, by row and column, of the band nearest in c/deg and in degrees.
 
-        `orientation` is that of the stripes, anticlockwise from horizontal.
+        `orientation` is that of the stripes, clockwise from vertical.
         """
         if not 0 < frequency < math.inf:
             raise InputError(f"frequency must be a positive number, not {frequency!r}.")

@@ -7,6 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from vispsy._shared.arrays import Array
+from vispsy._shared.errors import InputError
+from vispsy._shared.parameters import Positive
 from vispsy.models.activations import Activation, ActivationName
 from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import Sensors
@@ -28,7 +30,8 @@ class DNWC(DN):
         H = D_(k/x) W D_(k g_n(x)/b)
 
     x is a first guess: the response of `dn` with the fixed `kernel` (section 4.3.3). W is the
-    Gaussian kernel with its widths multiplied by `width`, and n is `terms`.
+    Gaussian kernel with its widths multiplied by `width`, and n is `terms`. `kappa` scales k,
+    which here changes the response's shape as well as its size.
     """
 
     _bytes_per_sample: ClassVar[float] = 400
@@ -37,6 +40,10 @@ class DNWC(DN):
     wiring: Literal["inhibitory", "excitatory-inhibitory"] = "inhibitory"
     width: Annotated[float, Field(ge=0, le=100)] = 1.0
     terms: Annotated[int, Field(ge=1, le=1000)] = 10
+    kappa: Positive = 1.0
+
+    def dynamic_range(self, layout: Layout) -> Array:
+        return self.kappa * super().dynamic_range(layout)
 
     def connections(self, layout: Layout) -> Operator:
         """W. A positive weight inhibits."""
@@ -66,6 +73,9 @@ class DNWC(DN):
         pool *= np.maximum(self.connections(layout)(right), 0)
         pool += layout.spread(self.semisaturation(layout))
         return np.divide(layout.spread(self.dynamic_range(layout)) * e.values, pool, out=pool)
+
+    def invert(self, x: Sensors) -> Sensors:
+        raise InputError("dn-wc has no inverse in closed form, as its kernel depends on e. Use dn.")
 
     def _interact(self, y: Sensors) -> Array:
         guess = Sensors(super()._interact(y), y.layout)

@@ -15,8 +15,8 @@ from scipy import fft
 
 from vispsy._shared.arrays import Array
 
-ORIENTATIONS = (90.0, 45.0, 0.0, 135.0)
-"""The stripes that each band of a scale prefers, in degrees anticlockwise from horizontal."""
+ORIENTATIONS = (0.0, 45.0, 90.0, 135.0)
+"""The stripes that each band of a scale prefers, in degrees clockwise from vertical."""
 
 
 @dataclass(frozen=True)

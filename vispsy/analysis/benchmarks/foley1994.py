@@ -18,8 +18,8 @@ def foley1994(*, data: Path | None = None, ppd: Resolution = 16.0) -> Benchmark:
     """A Gabor patch's threshold on gratings at 0°, 45° and 90° (Foley 1994). Needs --data."""
     if data is None:
         raise InputError(
-            f"foley1994 needs --data: a table with the columns {', '.join(FOLEY_COLUMNS)}, in dB re "
-            f"1. The thresholds are in {_CITATION}; Cai et al. (CVPR 2025) published them as a file."
+            f"foley1994 needs --data: a table with the columns {', '.join(FOLEY_COLUMNS)}. "
+            f"The thresholds are in {_CITATION}; Cai et al. (CVPR 2025) give them as a file."
         )
     conditions, account = read_foley1994(data)
     design = {

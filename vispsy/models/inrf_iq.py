@@ -1,0 +1,89 @@
+"""Image quality from INRF: the RMS difference between its responses to two images."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+from scipy import ndimage
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.parameters import Checked, Degrees, Positive
+from vispsy.models.front_ends import FrontEnd
+from vispsy.models.inrf import INRF
+from vispsy.models.registry import MODELS
+from vispsy.numerics.blur import gaussian_weights
+from vispsy.stimulus import Stimulus
+
+# The papers give some widths in pixels, which are taken as these.
+_PIXEL = 1 / 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RmsMetric(Checked):
+    kind: ClassVar[str] = "metric"
+
+    def compare(self, first: Array, second: Array) -> float:
+        return float(np.sqrt(np.mean(np.square(first - second))))
+
+
+@MODELS.register("inrf-iq")
+@dataclass(frozen=True, kw_only=True)
+class INRFIQ(_RmsMetric, INRF):
+    """INRF-IQ: the RMS difference of INRF on lightness (Bertalmío et al. 2020, Methods)."""
+
+    front_end: FrontEnd = "lightness"
+
+
+@MODELS.register("inrf-iq-stacked")
+@dataclass(frozen=True, kw_only=True)
+class StackedINRFIQ(INRFIQ):
+    """INRF-IQ with a second INRF on the output of the first (Bertalmío et al. 2020).
+
+    The paper fitted the two stages and does not give the result, so both default to Table 5.
+    """
+
+    sigma_m2: Degrees = INRF.sigma_m
+    sigma_w2: Degrees = INRF.sigma_w
+    lam2: float = INRF.lam
+    p2: Positive = INRF.p
+    q2: Positive = INRF.q
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        second = replace(
+            self, sigma_m=self.sigma_m2, sigma_w=self.sigma_w2, lam=self.lam2, p=self.p2, q=self.q2
+        )
+        return second._respond(super().predict(stimulus), stimulus.ppd)
+
+
+@MODELS.register("inrf-iq-2023")
+@dataclass(frozen=True, kw_only=True)
+class INRFIQ2023(_RmsMetric):
+    """INRF-IQ with the parameters of Luna, Zabaleta & Bertalmío (2023).
+
+    At 64 px/deg m is cut to 3×3 px and g is a 2×2 box. σ(z) is atan(`steepness` z).
+    """
+
+    sigma_m: Degrees = 1.74 * _PIXEL
+    sigma_w: Degrees = 25 * _PIXEL
+    lam: float = 3.0
+    steepness: Positive = 10.0
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        return INRF(
+            sigma_w=self.sigma_w,
+            lam=self.lam,
+            front_end="lightness",
+            m=self._cut_gaussian,
+            g=_small_box,
+            nonlinearity=lambda z: np.arctan(self.steepness * z),
+        ).predict(stimulus)
+
+    def _cut_gaussian(self, image: Array, ppd: float) -> Array:
+        weights = gaussian_weights(self.sigma_m * ppd, round(_PIXEL * ppd))
+        return ndimage.correlate1d(ndimage.correlate1d(image, weights, 0), weights, 1)
+
+
+def _small_box(image: Array, ppd: float) -> Array:
+    side = max(1, round(2 * _PIXEL * ppd))
+    # A box of even side has no middle pixel. It reaches further down and to the right.
+    return ndimage.uniform_filter(image, side, origin=side % 2 - 1)

@@ -1,0 +1,101 @@
+"""Wilson-Cowan dynamics among the sensors of a steerable pyramid."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.convergence import ConvergenceWarning
+from vispsy._shared.errors import InputError
+from vispsy._shared.parameters import Count, Positive
+from vispsy.models import dn_constants as constants
+from vispsy.models.activations import Activation
+from vispsy.models.dn_cascade import Sensors
+from vispsy.models.dn_wc import DNWC
+from vispsy.models.registry import MODELS
+from vispsy.numerics.operators import Operator, rightmost_eigenvalues
+from vispsy.numerics.pyramid import Layout
+
+
+@MODELS.register("wc-wavelet")
+@dataclass(frozen=True, kw_only=True)
+class WaveletWC(DNWC):
+    """The steady state of Wilson-Cowan dynamics in a pyramid (Malo et al. 2024, Eq. 8).
+
+        dx/dt = e − α x − W f(x),    α = b/k
+
+    The paper does not give κ. With the default `kappa` the dynamics settle in its 500 steps.
+    """
+
+    _bytes_per_sample: ClassVar[float] = 450
+
+    kappa: Positive = 3e-4
+    tol: Positive = 1e-5
+    max_steps: Count = 2000
+
+    def semisaturation(self, layout: Layout) -> Array:
+        return super().semisaturation(layout) * constants.WC_SEMISATURATION_FACTOR.per_band(layout)
+
+    def attenuation(self, layout: Layout) -> Array:
+        """α, for each band (Eq. 13)."""
+        return self.semisaturation(layout) / self.dynamic_range(layout)
+
+    def invert(self, x: Sensors) -> Sensors:
+        """The energies e whose steady state is `x`: e = α x + W f(x) (Eq. 9)."""
+        return Sensors(self._decay(x.layout, x.values.dtype)(np.abs(x.values)), x.layout)
+
+    def evolve(self, e: Sensors, dt: float = 1e-5) -> Iterator[Array]:
+        """x at every Euler step from x = e, without end (Eq. 14)."""
+        longest = 2 / (self.attenuation(e.layout).max() + self._steepest)
+        if not 0 < dt < longest:
+            raise InputError(f"dt={dt:g} is not stable. Keep it between 0 and {longest:.3g}.")
+        decay, x = self._decay(e.layout, e.values.dtype), e.values
+        while True:
+            yield x
+            x = x + (e.values - decay(x)) * dt
+
+    def settle(self, e: Sensors) -> Array:
+        """The steady state. Each band takes its own longest safe step, which spares most steps."""
+        layout, decay = e.layout, self._decay(e.layout, e.values.dtype)
+        dt = layout.spread(1 / (self.attenuation(layout) + self._steepest))
+        x = e.values * dt
+        for _ in range(self.max_steps):
+            change = e.values - decay(x)
+            x += change * dt
+            if np.abs(change).max() <= self.tol * e.values.max():
+                return x
+        warnings.warn(
+            f"wc-wavelet did not settle in {self.max_steps} steps. Raise max_steps or tol.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+        return x
+
+    def jacobian(self, x: Sensors) -> Operator:
+        """J = −(D_α + W D_f′(x)) (Eq. 15)."""
+        layout, w = x.layout, self.connections(x.layout)
+        alpha = layout.spread(self.attenuation(layout), float)
+        natural = layout.spread(constants.natural_energy(layout), float)
+        slope = Activation(self.activation).slope(x.values / natural)
+        return lambda v: -(alpha * v + w(slope * v))
+
+    def spectrum(self, x: Sensors, count: int = 1) -> Array:
+        """The `count` largest real parts of J's eigenvalues. If they are negative, all are."""
+        return rightmost_eigenvalues(self.jacobian(x), x.values.size, count)
+
+    @property
+    def _steepest(self) -> float:
+        return float(Activation(self.activation).slope(np.zeros(1))[0])
+
+    def _decay(self, layout: Layout, dtype: object) -> Operator:
+        alpha = layout.spread(self.attenuation(layout), dtype)
+        natural = layout.spread(constants.natural_energy(layout), dtype)
+        w, f = self.connections(layout), Activation(self.activation)
+        return lambda x: alpha * x + w(natural * f(x / natural))
+
+    def _interact(self, y: Sensors) -> Array:
+        # Inhibition can take a weak sensor below 0. As a rate, it is then silent.
+        return np.maximum(self.settle(Sensors(self.energy(y), y.layout)), 0)
