@@ -15,7 +15,7 @@ from vispsy.stimulus import Stimulus
 
 FILES = ("contact-sheet.png", "contact-sheet.pdf")
 _MOST_SHOWN = 48
-_CAPTION_WIDTH = 24
+_CAPTION_WIDTH = 29
 
 
 @styled
@@ -23,19 +23,18 @@ def write_contact_sheet(folder: Path) -> None:
     """Draw the set in `folder`, or an even sample of a large one."""
     stored = load_set(folder)
     chosen = set(np.linspace(0, len(stored) - 1, _MOST_SHOWN).round().astype(int).tolist())
-    shown = {
-        _caption(record): thumbnail(stored[record["name"]], 400)
-        for position, (_, record) in enumerate(read_index(folder))
-        if position in chosen
-    }
-    figure = stimulus_sheet(shown)
+    records = [record for place, (_, record) in enumerate(read_index(folder)) if place in chosen]
+    figure = stimulus_sheet({_caption(each): thumbnail(stored[each["name"]]) for each in records})
     for axes in figure.axes:
-        axes.title.set_fontsize(6)
-    figure.suptitle(f"{len(shown)} of {len(stored):,} stimuli; grey runs from 0 cd/m² to white")
+        axes.title.set_fontsize(5.5)
+    title = f"{len(records)} of {len(stored):,} stimuli, from 0 cd/m² to white"
+    if varied := dict.fromkeys(name for record in records for name in record["varied"]):
+        title += "\n" + textwrap.fill(f"Under each name: {', '.join(varied)}", 130)
+    figure.suptitle(title, fontsize=7.5)
     save_figure(figure, folder, "contact-sheet")
 
 
-def thumbnail(stimulus: Stimulus, longest: int) -> Stimulus:
+def thumbnail(stimulus: Stimulus, longest: int = 400) -> Stimulus:
     """The stimulus averaged over blocks, so that no side is over `longest` pixels."""
     step = math.ceil(max(stimulus.luminance.shape) / longest)
     small = Image.fromarray(stimulus.luminance.astype(np.float32)).reduce(step)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vispsy._shared.parameters import Degrees, Luminance, Resolution, White
-from vispsy.stimuli.checks import check_fits, field_pixels, to_pixels
+from vispsy.stimuli.checks import check_drawable, check_fits, field_pixels, to_pixels
 from vispsy.stimuli.drawing import box, disc_diameter, offsets
 from vispsy.stimuli.patches import Patches
 from vispsy.stimuli.quantities import DARK, GREY, ILLUSION_PPD, ILLUSION_SIZE, LIGHT, WHITE
@@ -26,7 +26,8 @@ def simultaneous_contrast(
 ) -> Stimulus:
     """Simultaneous contrast: a grey square on a dark half, and one on a light half."""
     patches = Patches(target_on_dark, target_on_light, dark, light, white)
-    half = to_pixels("size", field_pixels(size, ppd) / ppd, ppd, multiple=2) // 2
+    half = to_pixels("size", size, ppd, multiple=2) // 2
+    check_drawable(2 * half, 2 * half)
     width = to_pixels("target_size", target_size, ppd)
     check_fits(width + 2 <= half, "target_size")
     shape = (2 * half, 2 * half)

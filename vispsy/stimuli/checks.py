@@ -31,8 +31,8 @@ def field_pixels(size: float, ppd: float, *, panels: int = 1, one_row: bool = Fa
     return side
 
 
-def check_drawable(rows: int, columns: int) -> None:
-    check_memory((rows, columns), _BYTES_PER_PIXEL)
+def check_drawable(rows: int, columns: int, targets: int = 2) -> None:
+    check_memory((rows, columns), _BYTES_PER_PIXEL + 2 * targets)
 
 
 def bar_pixels(name: str, width: float, ppd: float) -> int:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from vispsy._shared.arrays import Mask
+from vispsy._shared.arrays import Array, Mask
 from vispsy._shared.errors import InputError
 from vispsy._shared.parameters import Degrees, Luminance, Resolution, Seed, White
 from vispsy.stimuli.checks import check_drawable, check_fits, check_levels, to_pixels
@@ -41,7 +41,7 @@ def crispening(
     check_levels(white, mean=mean, black=black, luminances=max(luminances or [0]))
     levels = luminances or np.linspace(black, white, _CIRCLES).tolist()
     shape = (to_pixels("height", height, ppd), to_pixels("width", width, ppd))
-    check_drawable(shape[0], shape[1] * (1 + len(levels) // 16))
+    check_drawable(*shape, targets=len(levels))
     across = to_pixels("diameter", diameter, ppd)
     pitch = across + to_pixels("gap", gap, ppd)
     span = pitch * (len(levels) - 1) + across
@@ -61,7 +61,7 @@ def crispening(
         "gap": (pitch - across) / ppd,
     }
 
-    luminance = np.full(shape, mean)
+    luminance: Array = np.full(shape, mean)
     if surround == "salt-and-pepper":
         if mean < black or black == white:
             raise InputError(f"mean={mean:g} must lie between black={black:g} and white={white:g}.")

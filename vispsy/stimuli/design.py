@@ -10,8 +10,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from vispsy._shared.errors import InputError
+from vispsy._shared.parameters import parameters_of
 from vispsy._shared.recipes import Recipe, Strict, read_recipe
-from vispsy.stimuli.registry import checked_parameters
+from vispsy.stimuli.registry import GENERATORS, checked_parameters
 
 MOST_STIMULI = 100_000
 Setting = Mapping[str, Any]
@@ -93,12 +94,10 @@ def read_design(path: Path) -> list[Block]:
 
 
 def _block(table: _Table) -> Block:
+    known = parameters_of(GENERATORS[table.generator])
     factors = [
-        # A table sets several parameters together, and its key is only a label.
-        [
-            value if isinstance(value, dict) and key != "options" else {key: value}
-            for value in values
-        ]
+        # Under a key that is no parameter, each table sets several parameters together.
+        [each if isinstance(each, dict) and key not in known else {key: each} for each in values]
         for key, values in table.cross.items()
     ]
     if table.seeds:

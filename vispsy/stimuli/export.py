@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -118,7 +119,7 @@ def _write_manifest(folder: Path) -> None:
         writer = csv.DictWriter(file, columns, lineterminator="\n")
         writer.writeheader()
         for row in rows():
-            writer.writerow({key: as_text(cell) for group in row for key, cell in group.items()})
+            writer.writerow({key: _cell(value) for group in row for key, value in group.items()})
 
 
 def _column_groups(record: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -140,12 +141,21 @@ def _column_groups(record: Mapping[str, Any]) -> list[dict[str, Any]]:
             "white": record["white"],
             "seed": parameters.get("seed"),
         },
-        {f"realised_{name}": value for name, value in record["realised"].items()},
-        {f"mask_{target}": file for target, file in record["masks"].items()},
+        {_column("realised", name): value for name, value in record["realised"].items()},
+        {_column("mask", target): file for target, file in record["masks"].items()},
         {f"percept_{key}": value for key, value in (record["percept"] or {}).items()},
         {f"png_{key}": value for key, value in record["png"].items()},
         {"checksum": record["checksum"], "format_version": record["format_version"]},
     ]
+
+
+def _column(prefix: str, name: str) -> str:
+    """PsychoPy makes a variable of each column."""
+    return re.sub(r"\W", "_", f"{prefix}_{name}")
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, dict | list) else as_text(value)
 
 
 def _label(varied: Mapping[str, Any]) -> str:

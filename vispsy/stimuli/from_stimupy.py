@@ -25,8 +25,7 @@ _FAMILIES = ("stimuli", "noises", "components")
 _PERCEPT = Percept("stimupy does not say which target looks lighter: see the stimulus's paper.")
 
 
-def _as_json(value: Any) -> str:
-    table = json.loads(value) if isinstance(value, str) else value
+def _as_json(table: Any) -> str:
     if not isinstance(table, Mapping):
         raise ValueError('write a JSON object, such as {"visual_size": 4}')
     try:

@@ -85,6 +85,6 @@ def grating_induction(
 
 def _halves(wave: Array) -> dict[str, Mask]:
     """As many columns from the wave's troughs as from its peaks."""
-    count = max(1, min(np.sum(wave < 0), np.sum(wave > 0)))
+    count = max(1, min(np.count_nonzero(wave < 0), np.count_nonzero(wave > 0)))
     rank = np.argsort(np.argsort(wave.round(9), kind="stable"))
     return {"on_dark": rank < count, "on_light": rank >= len(wave) - count}

@@ -1,5 +1,6 @@
 """Generators by name. A generator is a function of keyword-only, annotated parameters."""
 
+import json
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -34,8 +35,20 @@ def checked_parameters(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """A value for each of a generator's parameters, from values or from their text."""
     generator = GENERATORS[name]
     optional = {each.name for each in parameters_of(generator).values() if each.default is None}
-    values = {key: None if key in optional and _is_blank(v) else v for key, v in given.items()}
+    values = {
+        key: None if key in optional and _is_blank(value) else _table_or_same(name, key, value)
+        for key, value in given.items()
+    }
     return resolve(name, generator, values)
+
+
+def _table_or_same(generator: str, key: str, value: Any) -> Any:
+    if not (isinstance(value, str) and value.startswith("{")):
+        return value
+    try:
+        return json.loads(value)
+    except ValueError as error:
+        raise InputError(f"{generator}: {key}={value} is not valid JSON: {error}.") from None
 
 
 def _is_blank(value: Any) -> bool:

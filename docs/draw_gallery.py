@@ -1,0 +1,45 @@
+"""Draw docs/gallery.md and its pictures: `python docs/draw_gallery.py`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from vispsy import stimuli
+from vispsy.report.contact_sheet import thumbnail
+from vispsy.stimuli.encoding import write_png
+from vispsy.stimuli.registry import GENERATORS
+
+INTRODUCTION = """# Gallery
+
+Every generator with its defaults. Grey level is proportional to luminance, so on an ordinary screen
+the illusions are not at their true strength. [Stimuli](stimuli.md) explains the parameters.
+`python docs/draw_gallery.py` draws this page.
+
+| Picture | Generator | Targets | What people see |
+|---|---|---|---|
+"""
+
+
+def draw_gallery(docs: Path) -> None:
+    (docs / "images" / "gallery").mkdir(parents=True, exist_ok=True)
+    rows = [draw_row(name, docs) for name in stimuli.names()]
+    (docs / "gallery.md").write_text(INTRODUCTION + "".join(rows), encoding="utf-8")
+
+
+def draw_row(name: str, docs: Path) -> str:
+    stimulus = stimuli.make(name)
+    grey = np.rint(255 * thumbnail(stimulus).luminance / stimulus.white).astype(np.uint8)
+    picture = f"images/gallery/{name}.png"
+    write_png(grey if len(grey) > 1 else grey.repeat(40, axis=0), docs / picture)
+    targets = [f"`{target}`" for target in stimulus.targets]
+    cells = [
+        f"![{name}]({picture})",
+        f"`{name}`: {GENERATORS.summary(name)}",
+        ", ".join(targets) if len(targets) < 5 else f"{targets[0]} to {targets[-1]}",
+        stimulus.percept.sentence if stimulus.percept else "",
+    ]
+    return f"| {' | '.join(cells)} |\n"
+
+
+if __name__ == "__main__":
+    draw_gallery(Path(__file__).parent)
