@@ -17,6 +17,9 @@ from vispsy.stimulus import Stimulus
 
 PROFILE = "display.json"
 Levels = NDArray[np.uint16]
+# Errors are taken as a share of the luminance plus this share of white, because near black a
+# photometer's error stops shrinking with the luminance.
+FLOOR = 0.01
 _ROUNDING = 1e-9
 _PPD_TOLERANCE = 0.005
 
@@ -118,6 +121,11 @@ class Display(Geometry):
     def shown(self, levels: Levels) -> Array:
         """The luminance that the screen gives for these levels."""
         return np.array(self.luminance)[levels]
+
+    def error(self, drive: Array, measured: Array) -> Array:
+        """How far readings lie from the curve, as a share of it. `drive` runs from 0 to 1."""
+        expected = np.interp(drive, np.linspace(0, 1, len(self.luminance)), self.luminance)
+        return (measured - expected) / (expected + FLOOR * self.white)
 
 
 def load_display(path: Path) -> Display:
