@@ -57,15 +57,15 @@ class DN(Cascade):
         return Sensors(np.copysign(x, y.values, out=x), y.layout)
 
     def energy(self, y: Sensors, exponent: float | None = None) -> Array:
-        """e = |y|^0.6. Another exponent (by default `p`) turns the curve about the point e*."""
+        """e = |y|^0.6. Another exponent (by default `p`) turns the curve about a pivot."""
         exponent = exponent or self.p
-        natural = constants.natural_energy(y.layout)
+        pivot = constants.pivot(y.layout)
         e = np.abs(y.values)
-        e *= y.layout.spread(natural ** (-1 / constants.GAMMA))
+        e *= y.layout.spread(1 / pivot)
         # The floor keeps later sums clear of denormal numbers, which are slow.
         np.maximum(e, 1e-15 ** (1 / exponent), out=e)
         e **= exponent
-        e *= y.layout.spread(natural)
+        e *= y.layout.spread(pivot**constants.GAMMA)
         return e
 
     def invert(self, x: Sensors) -> Sensors:

@@ -44,6 +44,11 @@ def natural_energy(layout: Layout) -> Array:
     return _per_band(energies, layout)
 
 
+def pivot(layout: Layout) -> Array:
+    """A coefficient of one moderate amplitude in each band. The pyramid gains 4 in each octave."""
+    return 0.1 * 4.0 ** np.array([max(band.octave, 0) for band in layout.bands])
+
+
 def tilt(layout: Layout, slope: float) -> Array:
     """A factor for each band: 1 at 4 c/deg, and 2**slope for each octave below."""
     return 2.0 ** (slope * np.array([band.octave - 2 for band in layout.bands]))
