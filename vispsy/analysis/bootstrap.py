@@ -11,6 +11,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import stats
 
 from vispsy._shared.arrays import Array
@@ -99,7 +100,7 @@ def _resampled(
     benchmark: Benchmark,
     readouts: Mapping[str, Array],
     observed: Array,
-    rows: np.ndarray,
+    rows: NDArray[np.int64],
 ) -> Resampled:
     """`observed` has a row per resample; `rows` says which scored condition each entry is."""
     scored = benchmark.conditions["scored"].to_numpy(bool)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from vispsy._shared.arrays import Array
 
@@ -44,7 +45,7 @@ def noise_ceiling(observers: pd.DataFrame) -> float:
     return min(1.0, 1 / math.sqrt(1 + v / count))
 
 
-def weighted_means(values: Array, counts: Array | np.ndarray) -> Array:
+def weighted_means(values: Array, counts: ArrayLike) -> Array:
     """A row of condition means for each row of `counts`, the times that each observer is taken."""
     tested, weights = np.isfinite(values), np.asarray(counts, dtype=float)
     with np.errstate(invalid="ignore"):

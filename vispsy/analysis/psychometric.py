@@ -7,6 +7,7 @@ Intervals are by profile likelihood, which stays honest where the data bound onl
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -128,7 +129,7 @@ def fit_psychometric(
     )
 
 
-def bins_of(trials: Array) -> NDArray[np.intp]:
+def bins_of(trials: NDArray[Any]) -> NDArray[np.intp]:
     """A bin for each of the sorted levels. Many levels, as a staircase leaves, share a few."""
     if len(trials) <= _MOST_BINS or trials.mean() >= 5:
         return np.arange(len(trials))
@@ -141,7 +142,7 @@ def _pooled(levels: ArrayLike, positive: ArrayLike, trials: ArrayLike) -> tuple[
     if not (np.isfinite(x).all() and ((k >= 0) & (k <= n) & (n > 0)).all()):
         raise InputError("levels must be finite, and each count between 0 and its trials.")
     distinct, which = np.unique(x, return_inverse=True)
-    return distinct, np.bincount(which, k), np.bincount(which, n)
+    return distinct, *(np.bincount(which, each).astype(float) for each in (k, n))
 
 
 def _check_informative(x: Array, k: Array, n: Array) -> None:

@@ -66,6 +66,10 @@ class TableData(Strict):
     simulated: bool = False
 
     @property
+    def is_threshold(self) -> bool:
+        return self.task in ("threshold", "staircase")
+
+    @property
     def columns(self) -> dict[str, Column]:
         """The columns that tell conditions apart, by their names in the results."""
         parts = {"": self.parameters, "first_": self.first, "second_": self.second}
@@ -84,7 +88,7 @@ class TableData(Strict):
 
     @model_validator(mode="after")
     def _coherent(self) -> "TableData":
-        pair, is_threshold = self.first or self.second, self.task in ("threshold", "staircase")
+        pair = self.first or self.second
         clash = self.conditions.keys() & self.parameters.keys() | self.columns.keys() & _RESERVED
         faults = {
             "no column describes the conditions. Name one under parameters or conditions": (
@@ -108,7 +112,7 @@ class TableData(Strict):
             ),
             f"a {self.task} needs level: the name of what varies along it": (
                 self.level is None
-                and (self.task in ("scale", "staircase") or (is_threshold and self.stimulus))
+                and (self.task in ("scale", "staircase") or (self.is_threshold and self.stimulus))
             ),
             f"level must be one of {', '.join(self.columns)}": (
                 self.level is not None and self.task != "threshold" and not self.level_columns

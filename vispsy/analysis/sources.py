@@ -11,6 +11,7 @@ from vispsy._shared.parameters import Count, Seed, parameters_of, resolve
 from vispsy._shared.recipes import find_recipe, read_recipe, shipped_recipes
 from vispsy.analysis.benchmark import BENCHMARKS, Benchmark
 from vispsy.analysis.recipe import BenchmarkData, DataRecipe, RunData, TableData
+from vispsy.analysis.runs import is_run_folder
 from vispsy.analysis.table_benchmark import table_benchmark
 
 
@@ -55,8 +56,8 @@ def find_sources(words: Sequence[str], data: Path | None) -> tuple[list[Source],
         path = Path(word)
         if word in BENCHMARKS.names():
             entries.append(_Entry(BenchmarkData(benchmark=word), word))
-        elif path.is_dir() and (word not in shipped or (path / "run.json").exists()):
-            runs.append(path)
+        elif is_run_folder(path) or (path.is_dir() and word not in shipped):
+            runs += _run_folders(path)
         elif path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(
                 f"{path} is a table. Name a benchmark or a recipe, and add --data {path}."
@@ -70,9 +71,19 @@ def find_sources(words: Sequence[str], data: Path | None) -> tuple[list[Source],
             raise unknown("benchmark", word, dict.fromkeys([*BENCHMARKS.names(), *shipped]))
     takers = [entry for entry in entries if _takes_data(entry)]
     if data is not None and not takers:
-        raise InputError(f"{' '.join(words)} reads no files. Leave out --data.")
+        raise InputError(f"--data does not apply to {', '.join(words)}. Leave it out.")
     alone = len({entry.data.path for entry in takers}) == 1
     return [_source(e, _path(e, data if e in takers else None, alone)) for e in entries], runs
+
+
+def _run_folders(path: Path) -> list[Path]:
+    found = [path] if is_run_folder(path) else sorted(filter(is_run_folder, path.rglob("*")))
+    if not found:
+        raise InputError(
+            f"{path} is no run folder, and holds none. For a folder of tables, name a benchmark "
+            f"or a recipe, and add --data {path}."
+        )
+    return found
 
 
 def _entries(path: Path, runs: list[Path]) -> list[_Entry]:
@@ -81,7 +92,7 @@ def _entries(path: Path, runs: list[Path]) -> list[_Entry]:
     entries = []
     for number, each in enumerate(tables, start=1):
         if isinstance(each, RunData):
-            runs += [path.parent / folder.expanduser() for folder in each.runs]
+            runs += [run for f in each.runs for run in _run_folders(path.parent / f.expanduser())]
             continue
         name = path.stem if len(tables) == 1 else f"{path.stem}-{number}"
         name = each.name or (each.benchmark if isinstance(each, BenchmarkData) else name)

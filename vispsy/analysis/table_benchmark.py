@@ -1,6 +1,6 @@
 """A `Benchmark` from a user's table and its mapping."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from vispsy.analysis.benchmark import Benchmark, Readout
 from vispsy.analysis.observers import group_means, noise_ceiling
 from vispsy.analysis.recipe import TableData
 from vispsy.analysis.series import describe_condition
-from vispsy.analysis.table_readouts import Brightness, Scale, View, no_stimulus
+from vispsy.analysis.table_readouts import Brightness, Row, Scale, Threshold, View, no_stimulus
 from vispsy.analysis.table_tasks import TASKS, Reduced, groups_of, label_of
 from vispsy.analysis.table_trials import read_trials
 from vispsy.data.mapping import Column
@@ -26,14 +26,14 @@ def table_benchmark(data: TableData, path: Path, name: str, seeds: range) -> Ben
     """`seeds` are the noise samples that a model's readout is averaged over."""
     reduced = TASKS[data.task](data, read_trials(data, path))
     conditions, observers, ceiling = _summary(data, reduced)
-    is_threshold = data.task in ("threshold", "staircase")
-    kinds, usual = (("distance",), ["dn"]) if is_threshold else (("brightness",), ["inrf"])
+    kinds, usual = (("contrast",), ["dn"]) if data.is_threshold else (("brightness",), ["inrf"])
     predict: Readout = no_stimulus
     examples = {}
     if data.stimulus is not None:
         view, less = _views(data, data.stimulus, seeds)
         predict = _readout(data, view, less, conditions)
-        examples = _examples(view, conditions[list(reduced.keys)], name)
+        draw = predict.example if isinstance(predict, Threshold) else view.draw
+        examples = _examples(draw, conditions[list(view.columns.values())], name)
     x, panel = _axes(data, conditions[list(reduced.keys)])
     shares_images = data.task in ("choice", "scale")
     others = [key for key in reduced.keys if key not in data.level_columns]
@@ -60,7 +60,7 @@ def table_benchmark(data: TableData, path: Path, name: str, seeds: range) -> Ben
         kinds=kinds if data.stimulus else (),
         link=reduced.link,
         x=x,
-        log_x=is_threshold if data.log is None else data.log,
+        log_x=data.is_threshold if data.log is None else data.log,
         panel=panel,
         labels={key: label_of(key, reduced.trials.units[key]) for key in reduced.keys},
         examples=examples,
@@ -121,16 +121,18 @@ def _readout(data: TableData, view: View, less: View | None, conditions: pd.Data
             for values, rows in groups_of(conditions, groups)
         }
         return Scale(view, level, groups, ends)
-    return Brightness(view, less)
+    return Threshold(view, level) if data.is_threshold else Brightness(view, less)
 
 
-def _examples(view: View, conditions: pd.DataFrame, name: str) -> dict[str, Stimulus]:
+def _examples(
+    draw: Callable[[Row], Stimulus], conditions: pd.DataFrame, name: str
+) -> dict[str, Stimulus]:
     rows = conditions.to_dict("records")
     examples = {}
     for row in [rows[(len(rows) - 1) * step // 3] for step in range(4)] if rows else []:
-        shown = describe_condition({column: row[column] for column in view.columns.values()})
+        shown = describe_condition(row)
         try:
-            examples[shown.replace(", ", "\n")] = view.draw(row)
+            examples[shown.replace(", ", "\n")] = draw(row)
         except InputError as error:
             raise InputError(f"{name}: cannot draw the stimulus for {shown}: {error}") from None
     return examples

@@ -1,7 +1,8 @@
 """A model's prediction for the conditions of a user's table. Each readout pickles."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from vispsy import stimuli
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
+from vispsy.analysis.thresholds import threshold_db
 from vispsy.models.readouts import target_means
 from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus
@@ -87,6 +89,43 @@ class Scale:
         # The span's size alone, so that a model whose response falls is seen to fall.
         span = np.abs(high - low)
         return np.divide(value - low, span, out=np.zeros(len(rows)), where=span > 0)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """In dB: the value of the contrast `level` at which the stimulus is told from that at 0."""
+
+    view: View
+    level: str
+
+    def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
+        result = []
+        for row in rows.to_dict("records"):
+            draws = [partial(self.draw, row, sample) for sample in self.view.samples]
+            # A generator takes a seed even for a masker that is not noise.
+            distinct = {draw(0).checksum: draw for draw in draws}.values()
+            result.append(np.mean([threshold_db(model, d, highest=_highest(d)) for d in distinct]))
+        return np.array(result)
+
+    def draw(self, row: Row, sample: Row, contrast: float) -> Stimulus:
+        return self.view.draw(row, **sample, **{self.level: contrast})
+
+    def example(self, row: Row) -> Stimulus:
+        draw = partial(self.draw, row, {})
+        return draw(_highest(draw) / 2)
+
+
+def _highest(draw: Callable[[float], Stimulus]) -> float:
+    """The most contrast, up to 1, that the masker and the luminance range leave room for."""
+    low, high, trial = 0.0, 1.0, 1.0
+    while high - low > 1e-3:
+        try:
+            draw(trial)
+            low = trial
+        except InputError:
+            high = trial
+        trial = (low + high) / 2
+    return low
 
 
 def no_stimulus(model: Model, rows: pd.DataFrame) -> Array:

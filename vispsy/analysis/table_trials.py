@@ -104,7 +104,7 @@ def _parameters(data: TableData) -> dict[str, Parameter]:
     if data.stimulus is None:
         return {}
     known = parameters_of(GENERATORS[data.stimulus])
-    if data.task in ("threshold", "staircase") and data.level not in known:
+    if data.is_threshold and data.level not in known:
         raise unknown(f"{data.stimulus} parameter", str(data.level), known)
     for part in (data.parameters, data.first, data.second):
         for name, value in part.items():

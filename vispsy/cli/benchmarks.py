@@ -6,8 +6,10 @@ from pathlib import Path
 
 from vispsy._shared.errors import InputError
 from vispsy.analysis.benchmark import Benchmark
+from vispsy.analysis.runs import run_benchmarks
 from vispsy.analysis.sources import find_sources
 from vispsy.cli.options import share_settings
+from vispsy.cli.terminal import progress_bar
 
 
 def load_benchmarks(
@@ -29,6 +31,9 @@ def load_benchmarks(
     for source in sources:
         seeded = {"seed": seed} if seed is not None and "seed" in source.parameters else {}
         benchmarks.append(source.build(seeded | shared[source.name]))
+    if runs:
+        with progress_bar("Checking stimuli") as progress:
+            benchmarks += run_benchmarks(runs, progress)
     _check_distinct([benchmark.name for benchmark in benchmarks])
     return benchmarks
 

@@ -18,8 +18,6 @@ from vispsy.data.table_formats import Sheet, header_names, key, read_sheet
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"}
 _ROWS_FOR_MARKS = 2000
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
-ALERTS = ("Left out", "Check")
-"""How those sentences of an account start that a user should see without opening the report."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,9 @@ import typer
 
 from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, share_settings
 
+# How those notes start that a user should see without opening the report.
+_ALERTS = ("Left out", "Check", "Unfinished", "Uncalibrated")
+
 
 def command(
     benchmarks: Annotated[
@@ -38,7 +41,6 @@ def command(
     from vispsy.analysis import scoring
     from vispsy.cli.benchmarks import load_benchmarks
     from vispsy.cli.terminal import print_table, progress_bar
-    from vispsy.data.tables import ALERTS
     from vispsy.models.loading import fitted_on, load_model, with_parameters
     from vispsy.models.registry import describe
     from vispsy.report.score_report import FILES, ranking, write_scores
@@ -78,6 +80,6 @@ def command(
         print(result.benchmark.title)
         if result.is_ranked:
             print_table(ranking(result))
-        alerts = [note for note in result.benchmark.notes if note.startswith(ALERTS)]
+        alerts = [note for note in result.benchmark.notes if note.startswith(_ALERTS)]
         print(verdict(result), *alerts, "", sep="\n")
     print(f"Open {out / 'report.html'}")
