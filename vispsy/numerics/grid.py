@@ -10,8 +10,8 @@ from vispsy._shared.arrays import Array
 from vispsy.numerics.blur import cosines, gaussian_gains
 from vispsy.numerics.compiled import compiled
 
-_NODES_PER_SIGMA = 8
 _NEGLIGIBLE_GAIN = 1e-5
+_STRIDE = 8
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Axis:
 
 
 @lru_cache(maxsize=32)
-def _axis(length: int, sigma: float) -> Axis:
-    cells = max(1, min(length - 1, int(np.ceil(_NODES_PER_SIGMA * length / sigma))))
+def _axis(length: int, sigma: float, nodes_per_sigma: float) -> Axis:
+    cells = max(1, min(length - 1, int(np.ceil(nodes_per_sigma * length / sigma))))
     position = np.linspace(0, cells, length)
     cell = np.minimum(position.astype(np.intp), cells - 1)
     tents = np.maximum(0, 1 - np.abs(position[:, None] - np.arange(cells + 1)))
@@ -40,20 +40,32 @@ def _axis(length: int, sigma: float) -> Axis:
     return Axis(cell, (position - cell).astype(np.float32), modes.astype(np.float32))
 
 
-def grid_sum(source: Array, centre: Array, coupling: Array, sigma: float) -> Array:
-    """Σ_y w(x−y) coupling[source(y), centre(x)], with fractional level indices interpolated."""
-    down, across = (_axis(length, sigma) for length in source.shape)
-    layout = (down.cell, down.fraction, across.cell, across.fraction)
-    rows, columns, levels = len(down.modes), len(across.modes), len(coupling)
+class Grid:
+    """Σ_y w(x−y) coupling[source(y), centre(x)] is `read(spectrum(source) @ coupling, centre)`.
 
-    grid = np.zeros((rows, columns, levels), np.float32)
-    _scatter(grid, source, *layout)
-    spectrum = across.modes.T @ (down.modes.T @ grid.reshape(rows, -1)).reshape(-1, columns, levels)
-    spectrum = (spectrum.reshape(-1, levels) @ coupling.astype(np.float32)).reshape(spectrum.shape)
-    np.matmul(
-        down.modes, (across.modes @ spectrum).reshape(len(spectrum), -1), out=grid.reshape(rows, -1)
-    )
-    return _gather(grid, centre, *layout)
+    `source` and `centre` are fractional level indices, and are interpolated.
+    """
+
+    def __init__(
+        self, shape: tuple[int, ...], levels: int, sigma: float, nodes_per_sigma: float
+    ) -> None:
+        down, across = (_axis(length, sigma, nodes_per_sigma) for length in shape)
+        self._down, self._across = down.modes, across.modes
+        self._layout = (down.cell, down.fraction, across.cell, across.fraction)
+        self._nodes = np.empty((len(down.modes), len(across.modes), levels), np.float32)
+
+    def spectrum(self, source: Array) -> Array:
+        """The image's share at each level, by mode down and mode across."""
+        rows, columns, levels = self._nodes.shape
+        self._nodes.fill(0)
+        _scatter(self._nodes, source, *self._layout)
+        halfway = self._down.T @ self._nodes.reshape(rows, -1)
+        return self._across.T @ halfway.reshape(-1, columns, levels)
+
+    def read(self, spectrum: Array, centre: Array) -> Array:
+        halfway = (self._across @ spectrum).reshape(len(spectrum), -1)
+        np.matmul(self._down, halfway, out=self._nodes.reshape(len(self._nodes), -1))
+        return _gather(self._nodes, centre, *self._layout)
 
 
 # Indices in these loops are unsigned, which spares numba a test for negative ones at each access.
@@ -66,19 +78,39 @@ def _scatter(
     left: NDArray[np.intp],
     dx: Array,
 ) -> None:
-    one, next_level, next_node = np.float32(1), np.uint64(1), np.uint64(grid.shape[2])
+    one, levels = np.float32(1), grid.shape[2]
     at, upper = np.empty(position.shape[1], np.uint32), np.empty(position.shape[1], np.float32)
+    plane = np.zeros(grid[0].size, np.float32)
     for row in range(position.shape[0]):
-        _locate(position[row], left, grid.shape[2], at, upper)
-        above, below = grid[top[row]].ravel(), grid[top[row] + 1].ravel()
-        for plane, weight in ((above, one - dy[row]), (below, dy[row])):
-            for column in range(at.size):
-                near, to_far = np.uint64(at[column]), weight * dx[column]
-                to_near, share = weight - to_far, upper[column]
-                plane[near] += to_near - to_near * share
-                plane[near + next_level] += to_near * share
-                plane[near + next_node] += to_far - to_far * share
-                plane[near + next_node + next_level] += to_far * share
+        _locate(position[row], left, levels, at, upper)
+        above, below, down = grid[top[row]].ravel(), grid[top[row] + 1].ravel(), dy[row]
+        if plane.size > 8 * at.size:
+            _scatter_row(above, levels, one - down, at, upper, dx)
+            _scatter_row(below, levels, down, at, upper, dx)
+            continue
+        # A small plane is quicker to fill once, and then share out.
+        _scatter_row(plane, levels, one, at, upper, dx)
+        for index in range(plane.size):
+            above[index] += (one - down) * plane[index]
+        for index in range(plane.size):
+            below[index] += down * plane[index]
+        plane[:] = 0
+
+
+@compiled
+def _scatter_row(
+    plane: Array, levels: int, weight: np.float32, at: NDArray[np.uint32], upper: Array, dx: Array
+) -> None:
+    next_level, next_node = np.uint64(1), np.uint64(levels)
+    # Neighbours often share a bin, and would wait for each other. In strides they seldom do.
+    for start in range(_STRIDE):
+        for column in range(np.uint64(start), np.uint64(at.size), np.uint64(_STRIDE)):
+            near, to_far = np.uint64(at[column]), weight * dx[column]
+            to_near, share = weight - to_far, upper[column]
+            plane[near] += to_near - to_near * share
+            plane[near + next_level] += to_near * share
+            plane[near + next_node] += to_far - to_far * share
+            plane[near + next_node + next_level] += to_far * share
 
 
 @compiled

@@ -1,0 +1,58 @@
+"""The linear-filter baseline of the INRF paper."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.memory import check_memory
+from vispsy._shared.parameters import Checked, Degrees, Positive
+from vispsy.models.front_ends import FrontEnd, apply_front_end
+from vispsy.models.registry import MODELS
+from vispsy.numerics.blur import gaussian_blur
+from vispsy.stimulus import Stimulus
+
+_PPD = 64  # The paper gives its widths in pixels of this display.
+
+
+@MODELS.register("dog-ln")
+@dataclass(frozen=True, kw_only=True)
+class DoGLN(Checked):
+    """A difference of Gaussians and a pointwise nonlinearity (Bertalmío et al. 2020, Eq. 11).
+
+        LN(x) = (m∗I)(x) − λ σ((DoG∗I)(x))
+
+    DoG is the surround less the centre, and σ(z) is z^p above 0 and −|z|^q below. The defaults are
+    the paper's for uniform surrounds.
+    """
+
+    sigma_m: Degrees = 52 / _PPD
+    sigma_centre: Degrees = 30 / _PPD
+    sigma_surround: Degrees = 60 / _PPD
+    lam: float = 2.0
+    p: Positive = 0.5
+    q: Positive = 0.7
+    front_end: FrontEnd = "naka-rushton"
+
+    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+        "uniform": {},
+        "salt-and-pepper": {
+            "sigma_centre": 40 / _PPD,
+            "sigma_surround": 50 / _PPD,
+            "lam": 10.0,
+            "p": 0.9,
+            "q": 0.9,
+        },
+    }
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        check_memory(stimulus.luminance.shape, 64)
+        image = apply_front_end(self.front_end, stimulus)
+        mean, centre, surround = (
+            gaussian_blur(image, sigma * stimulus.ppd)
+            for sigma in (self.sigma_m, self.sigma_centre, self.sigma_surround)
+        )
+        z = surround - centre
+        return mean - self.lam * np.sign(z) * np.abs(z) ** np.where(z >= 0, self.p, self.q)

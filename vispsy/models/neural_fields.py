@@ -1,0 +1,186 @@
+"""Wilson-Cowan (WC) and local histogram equalisation (LHE) fields (Bertalmío et al. 2020, §2.2.4).
+
+    ∂a/∂t = −(1 + λ) a + interaction(a) / 2M + λ f + μ
+
+f is luminance/white and μ is its local mean. The activity a is a stack with a slice for each
+orientation, so in 2D it has one slice.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.convergence import ConvergenceWarning
+from vispsy._shared.errors import InputError
+from vispsy._shared.memory import check_memory
+from vispsy._shared.parameters import Checked, Count, Degrees, Frequency, NonNegative, Positive
+from vispsy.models.field_presets import Presets, table_1
+from vispsy.models.registry import MODELS
+from vispsy.numerics import cake
+from vispsy.numerics.blur import gaussian_blur
+from vispsy.numerics.interaction import stack_interaction
+from vispsy.numerics.stacks import euler_step, stack_blur
+from vispsy.stimulus import Stimulus
+
+_POLYNOMIAL = (-7.7456, 0, 15.836, 0, -11.013, 0, 3.7891, 0)
+# Levels for each 1/α, the half-width of the sigmoid's rise. The polynomial rises as α = 5 does.
+_LEVELS_PER_RISE = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Field(Checked):
+    """Forward Euler from the input, until a step changes the image by under `tol` in L²."""
+
+    sigma_mu: Degrees
+    sigma_w: Degrees
+    lam: NonNegative = 0.7
+    m: Positive = 1.0
+    alpha: Positive = 5.0
+    dt: Positive = 0.15
+    tol: NonNegative = 0.01
+    max_steps: Count = 50
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.dt * (1 + self.lam) >= 2:
+            raise InputError(
+                f"with lam={self.lam:g}, steps of dt={self.dt:g} diverge. "
+                f"Keep dt under {2 / (1 + self.lam):.3g}."
+            )
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        images = map(cake.project, self._evolve(stimulus))
+        image = next(images)
+        for _ in range(self.max_steps):
+            previous, image = image, next(images)
+            if np.linalg.norm(image - previous) <= self.tol * np.linalg.norm(previous):
+                break
+        else:
+            warnings.warn(
+                f"{type(self).__name__.lower()} did not converge: it stopped at max_steps="
+                f"{self.max_steps}, still changing by more than tol={self.tol:g} a step.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return image.astype(float)
+
+    def _evolve(self, stimulus: Stimulus) -> Iterator[Array]:
+        """The activity at the start and after each step, in one array that is overwritten."""
+        check_memory(stimulus.luminance.shape, 64 + 20 * getattr(self, "orientations", 1))
+        f = stimulus.luminance / stimulus.white
+        mu = gaussian_blur(f, self.sigma_mu * stimulus.ppd)
+        activity, drive = self._lift(f, stimulus.ppd), self._lift(self.lam * f + mu, stimulus.ppd)
+        widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
+        while True:
+            yield activity
+            interaction = self._interaction(activity, *widths)
+            euler_step(activity, 1 + self.lam, interaction, 1 / (2 * self.m), drive, self.dt)
+
+    def _lift(self, image: Array, ppd: float) -> Array:
+        return image[None].astype(np.float32)
+
+    def _width_in_slices(self, stimulus: Stimulus) -> float:
+        return 1.0
+
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class _WC(_Field):
+    """interaction(x) = Σ_y ω(x−y) σ(a(y)), where σ(z) = −clip(α (z − ½), −1, 1) (Eq. 2.10)."""
+
+    m: Positive = 1.4
+
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+        def sigmoid(z: Array) -> Array:
+            return np.clip(self.alpha * (0.5 - z), -1, 1)
+
+        return stack_blur(activity, sigmoid, pixels, slices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LHE(_Field):
+    """interaction(x) = Σ_y ω(x−y) σ̂(a(x) − a(y)), where σ̂(z) = clip(α z, −1, 1) (Eq. 2.10).
+
+    The authors' code takes a polynomial for σ̂, which has no α.
+    """
+
+    sigmoid: Literal["clipped", "polynomial"] = "clipped"
+
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+        clipped = self.sigmoid == "clipped"
+
+        def sigmoid(z: Array) -> Array:
+            return np.clip(self.alpha * z, -1, 1) if clipped else np.polyval(_POLYNOMIAL, z)
+
+        spacing = 1 / (_LEVELS_PER_RISE * (self.alpha if clipped else 5))
+        return stack_interaction(activity, lambda z: sigmoid(-z), spacing, pixels, slices)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Oriented(_Field):
+    """The field lives on the cake-wavelet lift of the image, and its slices are summed at the end.
+
+    Left as None, `band` and `sigma_theta` follow the authors: the wavelets pass up to 0.18
+    cycles/px, and ω spans the share of 180° that `sigma_w` does of the image's shorter side.
+    """
+
+    orientations: Annotated[int, Field(ge=2, le=360)] = 30
+    sigma_theta: Degrees | None = None
+    band: Frequency | None = None
+
+    def _lift(self, image: Array, ppd: float) -> Array:
+        return cake.lift(image, self.orientations, self.band / ppd if self.band else cake.BAND)
+
+    def _width_in_slices(self, stimulus: Stimulus) -> float:
+        side = min(stimulus.luminance.shape) / stimulus.ppd
+        share = self.sigma_theta / 180 if self.sigma_theta else self.sigma_w / side
+        return share * self.orientations
+
+
+# The defaults are Table 1's for White's illusion.
+@MODELS.register("wc2d")
+@dataclass(frozen=True, kw_only=True)
+class WC2D(_WC):
+    """Wilson-Cowan field over the image (Bertalmío et al. 2020, WC-2D)."""
+
+    presets: ClassVar[Presets] = table_1("wc2d")
+    sigma_mu: Degrees = presets["white"]["sigma_mu"]
+    sigma_w: Degrees = presets["white"]["sigma_w"]
+
+
+@MODELS.register("lhe2d")
+@dataclass(frozen=True, kw_only=True)
+class LHE2D(_LHE):
+    """Local histogram equalisation over the image (Bertalmío et al. 2020, LHE-2D)."""
+
+    presets: ClassVar[Presets] = table_1("lhe2d")
+    sigma_mu: Degrees = presets["white"]["sigma_mu"]
+    sigma_w: Degrees = presets["white"]["sigma_w"]
+
+
+@MODELS.register("wc3d")
+@dataclass(frozen=True, kw_only=True)
+class WC3D(_Oriented, _WC):
+    """Wilson-Cowan field over position and orientation (Bertalmío et al. 2020, WC-3D)."""
+
+    presets: ClassVar[Presets] = table_1("wc3d")
+    sigma_mu: Degrees = presets["white"]["sigma_mu"]
+    sigma_w: Degrees = presets["white"]["sigma_w"]
+    m: Positive = presets["white"]["m"]
+
+
+@MODELS.register("lhe3d")
+@dataclass(frozen=True, kw_only=True)
+class LHE3D(_Oriented, _LHE):
+    """Local histogram equalisation over position and orientation (Bertalmío et al. 2020, LHE-3D)."""
+
+    presets: ClassVar[Presets] = table_1("lhe3d")
+    sigma_mu: Degrees = presets["white"]["sigma_mu"]
+    sigma_w: Degrees = presets["white"]["sigma_w"]

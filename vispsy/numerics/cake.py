@@ -1,0 +1,67 @@
+"""Cake wavelets, which lift an image to a stack with a slice for each orientation."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, special
+
+from vispsy._shared.arrays import Array
+
+# The radial profile is Q(13, ρ²), which is a half at about √13 and under 1e-7 beyond 6.5.
+_ORDER, _LAST_RHO = 13, 6.5
+BAND = _ORDER**0.5 / 20
+"""The authors' band, in cycles/px: they take ρ as 20 × the frequency."""
+
+
+def lift(image: Array, orientations: int, band: float = BAND) -> Array:
+    """Slice k holds the lines at k × 180°/`orientations`, anticlockwise from horizontal.
+
+    The slices sum to the image, less its detail above `band` cycles/px. The boundary is a mirror.
+    """
+    rows, columns = image.shape
+    even, odd = _wavelets(rows, columns, orientations, band)
+    spectrum = fft.dctn(image)[: even.shape[1], : even.shape[2]].astype(np.float32)
+    stack = np.empty((orientations, rows, columns), np.float32)
+    # A wavelet's even part takes cosines to cosines, and its odd part takes them to sines. Its
+    # mirror image differs only in the sign of the second.
+    for k in range(len(even)):
+        stack[k] = stack[-k] = _inverse(fft.idct, even[k] * spectrum, rows, columns)
+        if k != -k % orientations and min(spectrum.shape) > 1:
+            oblique = _inverse(fft.idst, (odd[k] * spectrum)[1:, 1:], rows, columns)
+            stack[k] -= oblique
+            stack[-k] += oblique
+    return stack
+
+
+def project(stack: Array) -> Array:
+    """The inverse of `lift`, within its band."""
+    return stack.sum(axis=0)
+
+
+def _inverse(transform: Callable[..., Array], spectrum: Array, rows: int, columns: int) -> Array:
+    return transform(transform(spectrum, n=rows, axis=0), n=columns, axis=1)
+
+
+@lru_cache(maxsize=2)
+def _wavelets(rows: int, columns: int, orientations: int, band: float) -> tuple[Array, Array]:
+    """The even and odd parts of the wavelets from 0° to 90°, at each cosine's frequency."""
+    rho_y, rho_x = (np.arange(n) / (2 * n) * _ORDER**0.5 / band for n in (rows, columns))
+    rho_y, rho_x = rho_y[rho_y < _LAST_RHO, None], rho_x[rho_x < _LAST_RHO]
+    radial = special.gammaincc(_ORDER, rho_y**2 + rho_x**2)
+    angle = np.arctan2(rho_x, rho_y) * orientations / np.pi
+    even, odd = np.empty((2, orientations // 2 + 1, *radial.shape), np.float32)
+    for k in range(len(even)):
+        own, mirrored = (_wedge(each - k, orientations) for each in (angle, -angle))
+        even[k], odd[k] = radial * (own + mirrored) / 2, radial * (own - mirrored) / 2
+    even[:, 0, 0] = 1 / orientations
+    return even, odd
+
+
+def _wedge(offset: Array, orientations: int) -> Array:
+    """A quadratic B-spline of an `offset` in slices, which wraps round."""
+    ahead = offset % orientations
+    return sum(
+        np.where(distance < 0.5, 0.75 - distance**2, np.maximum(1.5 - distance, 0) ** 2 / 2)
+        for distance in (ahead, orientations - ahead)
+    )
