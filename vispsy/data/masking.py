@@ -16,7 +16,7 @@ _PERCENT_IN_DB = -40
 
 def read_foley1994(path: Path) -> tuple[pd.DataFrame, list[str]]:
     """`masker_orientation`, `masker_contrast` and `observed`, and an account of the rows."""
-    table = _read(path, FOLEY_COLUMNS)
+    table = _read(path, "foley1994.csv", FOLEY_COLUMNS)
     orientation, masker, target = map(table.numbers, FOLEY_COLUMNS)
     _require(table, np.isfinite(orientation), "orientation", "in degrees")
     _require(table, (masker < -0.1) | (masker == 0), "c_mask", "in dB re 1, or 0 for no masker")
@@ -29,7 +29,7 @@ def read_foley1994(path: Path) -> tuple[pd.DataFrame, list[str]]:
 
 def read_baker2024(path: Path) -> tuple[pd.DataFrame, list[str]]:
     """A row per pedestal contrast and a column per observer, and an account of the rows."""
-    table = _read(path, BAKER_COLUMNS)
+    table = _read(path, "baker2024.csv", BAKER_COLUMNS)
     table = table.without(table.text("observer").str.lower() == "mean", "the observers' mean")
     pedestal, threshold = map(table.numbers, BAKER_COLUMNS[1:])
     _require(table, (pedestal >= 0) & (pedestal < 99), BAKER_COLUMNS[1], "in %, from 0 to under 99")
@@ -46,8 +46,10 @@ def read_baker2024(path: Path) -> tuple[pd.DataFrame, list[str]]:
     return observers.rename_axis(columns=None), table.account()
 
 
-def _read(path: Path, columns: tuple[str, ...]) -> Table:
-    return read_table(path, columns, others=False).complete(*columns)
+def _read(path: Path, usual_name: str, columns: tuple[str, ...]) -> Table:
+    """In a folder, the file of the usual name, or else every table that has the columns."""
+    named = next(iter(sorted(path.rglob(usual_name))), path)
+    return read_table(named, columns, others=False).complete(*columns)
 
 
 def _require(table: Table, valid: Mask, column: str, unit: str) -> None:

@@ -5,7 +5,7 @@ Every model of the cortical interaction (`dn`, `dn-wc`, `wc-wavelet`) starts fro
 
 import math
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -25,6 +25,8 @@ RATE = 64.0
 """Samples per degree. The finest scale peaks at a quarter of this."""
 Exponent = Annotated[float, Field(gt=0, le=6)]
 _LARGE_IMAGE = 2048**2
+# The peak comes while pyrtools draws the filters for a new size.
+_BYTES_PER_SAMPLE = 380
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +61,6 @@ class Sensors:
 class Cascade(ContrastModel):
     """Brightness, contrast, spatial masking after the CSF, and then a steerable pyramid."""
 
-    _bytes_per_sample: ClassVar[float] = 300
-
     brightness_exponent: Exponent = 1.25
     contrast_sigma: Degrees = 0.066
     contrast_semisaturation: Positive = 30.0
@@ -76,7 +76,7 @@ class Cascade(ContrastModel):
         """y: the pyramid's coefficients, before the cortical interaction."""
         layout = self._layout(stimulus)
         rate = RATE / 2**layout.skipped
-        per_pixel = self._bytes_per_sample * (rate / stimulus.ppd) ** 2
+        per_pixel = _BYTES_PER_SAMPLE * (rate / stimulus.ppd) ** 2
         check_memory(stimulus.luminance.shape, per_pixel + 32)
         if not np.ptp(stimulus.luminance):
             return Sensors(np.zeros(layout.starts[-1], np.float32), layout)

@@ -1,7 +1,7 @@
 """Divisive normalization with the kernel that Wilson-Cowan dynamics imply."""
 
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -33,8 +33,6 @@ class DNWC(DN):
     Gaussian kernel with its widths multiplied by `width`, and n is `terms`. `kappa` scales k,
     which here changes the response's shape as well as its size.
     """
-
-    _bytes_per_sample: ClassVar[float] = 400
 
     activation: ActivationName = "gamma"
     wiring: Literal["inhibitory", "excitatory-inhibitory"] = "inhibitory"

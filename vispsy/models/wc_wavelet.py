@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -29,8 +28,6 @@ class WaveletWC(DNWC):
 
     The paper does not give κ. With the default `kappa` the dynamics settle in its 500 steps.
     """
-
-    _bytes_per_sample: ClassVar[float] = 450
 
     kappa: Positive = 3e-4
     tol: Positive = 1e-5

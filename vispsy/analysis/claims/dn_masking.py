@@ -22,11 +22,12 @@ TEST_CONTRASTS = np.array([0, 0.0625, 0.125, 0.25, 0.375, 0.5])
 MASKER_CONTRASTS = (0.0, 0.15, 0.30, 0.45)
 _PHASES = (0, 90, 180, 270)
 _MODEL_A, _NAIVE = "dn (Model A)", "dn (Model B naive)"
+_LOW, _HIGH = "cross-masking-low", "cross-masking-high"
 _PUBLISHED = {
-    "dn-wc": {"frequency-selectivity": True, "saturation": True, "low": True, "high": True},
-    "dn": {"low": True, "high": True},
-    _MODEL_A: {"low": True, "high": False},
-    _NAIVE: {"high": False},
+    "dn-wc": dict.fromkeys(["frequency-selectivity", "saturation", "rising", _LOW, _HIGH], True),
+    "dn": {_LOW: True, _HIGH: True},
+    _MODEL_A: {_LOW: True, _HIGH: False},
+    _NAIVE: {_HIGH: False},
 }
 
 
@@ -95,26 +96,29 @@ def _draw(
 
 
 def _judge(label: str, model: Model, curves: Mapping[str, Array]) -> Iterator[Finding]:
-    def finding(claim: str, key: str, value: float, holds: bool, criterion: str) -> Finding:
+    def finding(claim: str, value: float, holds: bool, criterion: str) -> Finding:
         return Finding(
             claim=f"dn-masking/{claim}",
             model=label,
             value=float(value),
             holds=bool(holds),
             criterion=criterion,
-            published=_PUBLISHED.get(label, {}).get(key),
+            published=_PUBLISHED.get(label, {}).get(claim),
         )
 
     alone = {test: each[0, 0] for test, each in curves.items()}
     ratio = alone["low"][-1] / alone["high"][-1]
     rule = "Response to the low test over that to the high test, at contrast 0.5: over 1"
-    yield finding("frequency-selectivity", "frequency-selectivity", ratio, ratio > 1, rule)
+    yield finding("frequency-selectivity", ratio, ratio > 1, rule)
 
     half = list(TEST_CONTRASTS).index(TEST_CONTRASTS[-1] / 2)
     growth = max(each[-1] / each[half] for each in alone.values())
-    rising = all((np.diff(each) > 0).all() for each in alone.values())
-    rule = "Both curves rise, and the larger growth from contrast 0.25 to 0.5 is under 2"
-    yield finding("saturation", "saturation", growth, rising and growth < 2, rule)
+    rule = "Growth from contrast 0.25 to 0.5, for the test that grows more: under 2"
+    yield finding("saturation", growth, growth < 2, rule)
+
+    least = min(np.diff(each).min() / each.max() for each in alone.values())
+    rule = "The smallest step along either curve, as a share of its height: over 0"
+    yield finding("rising", least, least > 0, rule)
 
     for test, each in curves.items():
         # The area under a curve on the strongest masker, against that with no masker.
@@ -122,4 +126,4 @@ def _judge(label: str, model: Model, curves: Mapping[str, Array]) -> Iterator[Fi
         like = MASKERS.index(TESTS[test])
         lead = masking[like] - np.delete(masking, like).max()
         rule = "dB of masking by the like masker, less the most by another: over 0"
-        yield finding(f"cross-masking-{test}", test, lead, lead > 0 and masking[like] > 0, rule)
+        yield finding(f"cross-masking-{test}", lead, lead > 0 and masking[like] > 0, rule)

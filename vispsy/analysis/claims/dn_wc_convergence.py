@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from vispsy.models.activations import Activation
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_constants import natural_energy
 from vispsy.models.wc_wavelet import WaveletWC
+from vispsy.numerics.operators import Operator
 from vispsy.stimulus import Stimulus
 
 PAPERS_PACE, DNS_RANGE = "wc-wavelet", "wc-wavelet (kappa=1)"
@@ -24,8 +25,8 @@ _SPECTRA = 2
 
 
 class Configuration(NamedTuple):
-    wiring: Any
-    activation: Any
+    wiring: str
+    activation: str
     width: float
 
 
@@ -116,7 +117,7 @@ def _errors(model: WaveletWC, e: Sensors, x: Sensors) -> tuple[float, float, flo
     )
 
 
-def _series(operator: Any, term: Array) -> Array | None:
+def _series(operator: Operator, term: Array) -> Array | None:
     """Σ Aⁿ v to a millionth, or None if its terms grow."""
     total, size = term, np.linalg.norm(term)
     for _ in range(200):

@@ -58,6 +58,7 @@ def _figure(evidence: Mapping[Configuration, Evidence]) -> Figure:
             steps = range(0, STEPS + 1, STRIDE)
             axes.semilogy(steps, evidence[case].course, label=label, **line_style(index))
         axes.set(title=wiring.capitalize(), xlabel="Euler steps", ylabel="Relative MSE (%)")
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.label_outer()
     figure.axes[0].legend()
     return figure

@@ -35,7 +35,8 @@ def _figure(weights: Array, pools: Array) -> Figure:
         axes.semilogy(_BANDS, by_hand, marker=".", label="Tuned", **line_style(1))
         axes.set(title=f"{name} weights", xlabel="Band (c/deg)")
         axes.invert_xaxis()
-    panels[0].legend()
+        axes.yaxis.set_major_formatter("{x:g}")
+    panels[1].legend(loc="lower right")
     for axes, name, pool in zip(panels[2:], ("Most", "Least"), pools[[0, -1]], strict=True):
         axes.imshow(pool, cmap="gray")
         axes.set(title=f"{name}: {stretch(pool):.2f}", xticks=[], yticks=[])
