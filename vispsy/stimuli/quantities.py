@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from vispsy._shared.parameters import Luminance, Unit
+from vispsy._shared.parameters import NonNegative, Unit
 
 # Bertalmío et al. (2020) give their illusions as 200×200 px in [0.15, 0.85], with no size in
 # degrees. This scale keeps their lengths exact.
@@ -22,5 +22,8 @@ Angle = Annotated[float, Unit("deg")]
 Contrast = Annotated[float, Field(ge=0, le=1)]
 Dimensions = Annotated[int, Field(ge=1, le=2)]
 Luminances = Annotated[
-    tuple[Luminance, ...], Field(min_length=1), BeforeValidator(_split_text), Unit("cd/m², a list")
+    tuple[NonNegative, ...],
+    Field(min_length=1),
+    BeforeValidator(_split_text),
+    Unit("cd/m², a list"),
 ]
