@@ -89,6 +89,8 @@ def _instructions(protocol: Protocol) -> str:
     keys = [_KEYS[protocol.procedure]]
     if protocol.judgement == "equal-steps":
         keys.insert(0, "Left and Right choose what to change.")
+    if protocol.duration:
+        keys.insert(0, "Wait until there is nothing more to see.")
     if protocol.pointer:
         keys.append("Space shows the cross again.")
     return "\n\n".join([protocol.instructions.strip(), "\n".join(keys), _GO_ON])

@@ -31,7 +31,7 @@ def check_window(
             "and --screen."
         )
     faults = {}
-    if fault := window.load_identity_ramp():
+    if fault := window.ramp.load_identity():
         faults["ramp"] = f"{fault}, so the luminance may not be the profile's"
     if protocol.duration and refresh_hz is None:
         faults["refresh"] = "frames are not locked to the screen's refresh, so timing is unsure"
@@ -70,7 +70,6 @@ class Person:
         window, scene = self._window, dials.scene
         frame, shown = self._load_dials(dials), dials.values
         self._fixate(scene)
-        window.forget_keys()
         pointing, onset = self._protocol.pointer, None
         while True:
             if dials.values != shown:
@@ -79,7 +78,9 @@ class Person:
             if pointing:
                 self._draw_pointer(frame, scene.targets[dials.selected + (scene.dials > 1)])
             appeared = window.flip()
-            onset = onset or appeared
+            if onset is None:
+                onset = appeared
+                window.forget_keys()
             key = window.next_key(_DIAL_KEYS, timeout=_POINTER_SECONDS if pointing else np.inf)
             if key and key.name == "return":
                 return _timing(key.time - onset, duration=self._blank() - onset)
@@ -99,9 +100,9 @@ class Person:
             window.load(slot, frame_levels(self._display, scene, frame, slot))
         self._fixate(scene)
         if protocol.duration is None:
-            window.forget_keys()
             window.draw(0)
             onset = window.flip()
+            window.forget_keys()
             key = window.wait_for(keys)
             return keys.index(key.name), _timing(key.time - onset, duration=self._blank() - onset)
 
@@ -138,6 +139,7 @@ class Person:
         return flips
 
     def _fixate(self, scene: Scene) -> None:
+        self._window.ramp.check_unchanged()
         self._set_background(scene.condition.background)
         if self._protocol.fixation:
             self._hold(None, self._frames(self._protocol.fixation))

@@ -34,7 +34,7 @@ def measure_display(
     """Readings from the photometer `device`, or typed in. They are also kept in `folder`."""
     path = folder / f"readings-{datetime.now():%Y%m%d-%H%M%S}.csv"
     with open_window(bits, screen) as window:
-        fault = window.load_identity_ramp()
+        fault = window.ramp.load_identity()
         geometry = {
             "width_px": window.width,
             "height_px": window.height,

@@ -23,7 +23,7 @@ class Staircase:
             domain = {"mean": grid, "sd": spreads, "lower_asymptote": _LAPSE}
             self._points = grid[:, None] + 0 * spreads
         else:
-            slopes = np.geomspace(1, 5, 6)
+            slopes = np.geomspace(0.5, 5, 7)
             function, scale = "weibull", "dB"
             domain = {"threshold": grid, "slope": slopes, "lower_asymptote": 0.5}
             share = (_AT_THRESHOLD - 0.5) / (0.5 - _LAPSE)

@@ -4,7 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from vispsy._shared.errors import InputError
 from vispsy.lab.display import Levels
+from vispsy.lab.gamma_ramp import GammaRamp
 
 _POLL = 0.001
 _FASTEST_DISPLAY = 500
@@ -68,7 +69,8 @@ def open_window(bits: int, screen: int) -> Iterator["Window"]:
     try:
         yield Window(native, bits)
     finally:
-        native.close()
+        with suppress(OSError):  # It puts back the gamma ramp, which some systems refuse.
+            native.close()
 
 
 class Window:
@@ -96,6 +98,7 @@ class Window:
         )
         self._keys: deque[Key] = deque()
         self._last_flip, self._paced_period = 0.0, 0.0
+        self.ramp = GammaRamp(native, bits)
         self._check_pixels()
 
     def corner(self, shape: tuple[int, ...]) -> tuple[int, int]:
@@ -142,21 +145,6 @@ class Window:
     def pace(self, refresh_hz: float) -> None:
         """Hold flips to this rate by the clock, where the screen does not."""
         self._paced_period = 1 / refresh_hz
-
-    def load_identity_ramp(self) -> str | None:
-        """Make the graphics card pass levels unchanged. Returns what is wrong, if anything is."""
-        backend = self.native.backend
-        try:
-            identity = np.tile(np.linspace(0, 1, backend.getGammaRampSize()), (3, 1))
-            self.native.gammaRamp = identity
-            ramp = backend.getGammaRamp()
-        except OSError:
-            ramp = None
-        if ramp is None:
-            return "the system does not let vispsy set and read its gamma ramp"
-        if np.abs(ramp - identity).max() > 0.5 / self._top_level:
-            return "the gamma ramp is not the identity, and the driver will not change it"
-        return None
 
     def read_back(self) -> Levels:
         """The levels that have been drawn and not yet flipped: rows, columns, then R, G and B."""
