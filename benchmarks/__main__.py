@@ -10,7 +10,7 @@ from benchmarks.case import Case
 from benchmarks.measure import peak_bytes, timed, warm_seconds
 from vispsy.cli.terminal import print_table
 
-_CASES, _TABLES = ("inrf", "lhe", "odog", "dn"), ("scaling", "commands")
+_CASES, _TABLES = ("inrf", "lhe", "odog", "dn"), ("scaling", "commands", "stimulus_sets")
 
 
 def main(names: list[str]) -> None:

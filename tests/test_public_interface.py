@@ -10,8 +10,9 @@ import vispsy
 
 
 def test_public_names():
-    assert {"InputError", "Stimulus", "models", "stimuli"} <= set(vispsy.__all__)
-    assert {"make", "names"} <= set(vispsy.stimuli.__all__)
+    assert {"ConvergenceWarning", "InputError", "Percept", "Stimulus"} <= set(vispsy.__all__)
+    assert {"models", "stimuli"} <= set(vispsy.__all__)
+    assert {"load_set", "make", "names"} <= set(vispsy.stimuli.__all__)
     assert {"Box", "Gaussian", "make", "names"} <= set(vispsy.models.__all__)
 
 

@@ -3,11 +3,11 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from joblib import Parallel, cpu_count, delayed
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
 from vispsy._shared.errors import InputError
@@ -78,8 +78,14 @@ def _on_cluster(client: Any, function: Callable[..., Result], calls: Calls) -> I
 
 def _call(function: Callable[..., Result], arguments: Iterable[Any]) -> tuple[Result, list[str]]:
     # One thread a call: workers do not fight for cores, and sums round alike wherever they run.
-    with threadpool_limits(1), convergence_notes() as notes:
+    with _thread_pools().limit(limits=1), convergence_notes() as notes:
         return function(*arguments), notes
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    # Finding the libraries takes longer than many a call does.
+    return ThreadpoolController()
 
 
 def _unpack(outcome: tuple[Result, list[str]]) -> Result:
