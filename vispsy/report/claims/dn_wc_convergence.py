@@ -52,7 +52,8 @@ def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
 def _figure(evidence: Mapping[Configuration, Evidence]) -> Figure:
     figure = Figure(figsize=(PAGE_WIDTH, 2.8))
     wirings = list(dict.fromkeys(case.wiring for case in evidence))
-    for axes, wiring in zip(figure.subplots(1, len(wirings), sharey=True), wirings, strict=True):
+    (panels,) = figure.subplots(1, len(wirings), sharey=True, squeeze=False)
+    for axes, wiring in zip(panels, wirings, strict=True):
         for index, case in enumerate(case for case in evidence if case.wiring == wiring):
             label = f"{case.activation} ×{case.width:g}"
             steps = range(0, STEPS + 1, STRIDE)
