@@ -25,7 +25,7 @@ def gaussian(width: float, length: float, angle: float = 0, reach: int = SIDE //
 
 @cache
 def kernels() -> tuple[list[list[Array]], list[Array]]:
-    """Built once, outside the timing. Each is the size of the image, as is usual for these models."""
+    """Built once, outside the timing. Each is the size of the image, as is usual."""
     filters = [
         [
             weight * (gaussian(width, width) - gaussian(width, 2 * width, angle))

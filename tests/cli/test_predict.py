@@ -70,3 +70,18 @@ def test_a_faulty_model_gets_one_line(cli, own_models, model, message):
     refusal = cli("predict", model, "white-noise").refusal()
     assert model in refusal
     assert message in refusal
+
+
+def test_a_run_that_does_not_converge_says_so_once_and_keeps_its_result(cli):
+    outcome = cli("predict", "wc2d@dungeon", "dungeon", "--set", "max_steps=2")
+    assert outcome.status == 0
+    assert outcome.err.count("wc2d did not converge") == 1
+    assert np.load("prediction/response.npy").shape == (200, 400)
+
+
+def test_a_contrast_model_is_drawn_as_its_map_and_a_metric_is_refused(cli):
+    assert "vispsy quality" in cli("predict", "inrf-iq", "white").refusal()
+    assert not Path("prediction").exists()
+    assert cli("predict", "dn", "gabor-masker").status == 0
+    expected = vispsy.models.make("dn").response_map(vispsy.stimuli.make("gabor-masker"))
+    np.testing.assert_allclose(np.load("prediction/response.npy"), expected)

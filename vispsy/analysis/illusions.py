@@ -9,17 +9,20 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from vispsy import stimuli
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import unknown
-from vispsy.models.readouts import target_means
 from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus
 
 SMALLEST_EFFECT = 0.01
 """As a share of the response's range: about the least step of luminance that people notice."""
 SMALLEST_CONTRAST_GAIN = 0.05
+# Pixels this near an edge are left out: the paper reads profiles through the targets' middles, and
+# a model's blurred edges are no illusion.
+_RIM = 2
 
 _DIFFERENCE = f"difference between the targets ≥ {SMALLEST_EFFECT} of the range"
 CRITERIA = {
@@ -42,6 +45,11 @@ _PANELS: Mapping[str, Sequence[Mapping[str, Any]]] = {
     "dungeon": [{"panel": "on_dark", "size": 4}, {"panel": "on_light", "size": 4}],
     "hong-shevell": [{"panel": "on_light"}, {"panel": "on_dark"}],
     "tilt": [{"panel": "parallel"}, {"panel": "orthogonal"}],
+}
+# The target that looks lighter, and the other. In the rest, it is the one on the dark ground.
+_ORDER = {
+    **dict.fromkeys(("dungeon", "hong-shevell"), ("on_light", "on_dark")),
+    **dict.fromkeys(("chevreul", "chevreul-cancellation"), ("near_darker", "near_lighter")),
 }
 
 
@@ -70,25 +78,29 @@ def illusion_effect(model: Model, illusion: str) -> Effect:
         return _completion(responses[0])
     if illusion == "tilt":
         return _contrast_gain(responses)
-    value = difference(illusion, responses)
     if illusion == "chevreul-cancellation":
         return cancellation(illusion_effect(model, "chevreul").value, responses)
-    return Effect(value, value >= SMALLEST_EFFECT, responses)
+    value, whole = (_difference(illusion, responses, rim) for rim in (_RIM, 0))
+    holds = value >= SMALLEST_EFFECT
+    note = (
+        "" if holds == (whole >= SMALLEST_EFFECT) else f"With the targets' rims it is {whole:.3f}."
+    )
+    return Effect(value, holds, responses, note)
 
 
-def difference(illusion: str, responses: Sequence[Array]) -> float:
+def _difference(illusion: str, responses: Sequence[Array], rim: int = _RIM) -> float:
     """The target that people see as lighter, less the other, as a share of the range."""
     means = {}
     for stimulus, response in zip(panels(illusion), responses, strict=True):
-        means |= target_means(response, stimulus)
-    percept = stimuli.make(illusion).percept
-    assert percept and percept.target and percept.than
-    return _share(means[percept.target] - means[percept.than], np.ptp(responses))
+        flat = ndimage.morphological_gradient(stimulus.luminance, 2 * rim + 1) == 0
+        means |= {name: response[mask & flat].mean() for name, mask in stimulus.targets.items()}
+    lighter, darker = _ORDER.get(illusion, ("on_dark", "on_light"))
+    return _share(means[lighter] - means[darker], np.ptp(responses))
 
 
 def cancellation(scalloping: float, responses: Sequence[Array]) -> Effect:
     """How much of Chevreul's `scalloping` the reversed bands lose. To invert it is not to."""
-    remaining = difference("chevreul-cancellation", responses)
+    remaining = _difference("chevreul-cancellation", responses)
     fall = scalloping - abs(remaining)
     note = f"Scalloping goes from {scalloping:.3f} to {remaining:.3f}."
     return Effect(fall, fall >= max(SMALLEST_EFFECT, scalloping / 2), responses, note)
@@ -111,7 +123,9 @@ def _completion(response: Array) -> Effect:
     if np.abs(turns).max() > np.pi / 2:
         return Effect(value, False, [response], "The lines jump by over a quarter of a cycle.")
     slant = np.degrees(np.arctan(turns.mean() / omega))
-    note = f"The lines cross at {slant:.0f}° from vertical; the stripes lie at {np.degrees(angle):.0f}°."
+    note = (
+        f"The lines cross at {slant:.0f}° from vertical, the stripes at {np.degrees(angle):.0f}°."
+    )
     return Effect(value, True, [response], note)
 
 

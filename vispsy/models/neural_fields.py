@@ -168,7 +168,7 @@ class LHE2D(_LHE):
 @MODELS.register("wc3d")
 @dataclass(frozen=True, kw_only=True)
 class WC3D(_Oriented, _WC):
-    """Wilson-Cowan field over position and orientation (Bertalmío et al. 2020, WC-3D)."""
+    """Wilson-Cowan field over space and orientation (Bertalmío et al. 2020, WC-3D)."""
 
     presets: ClassVar[Presets] = table_1("wc3d")
     sigma_mu: Degrees = presets["white"]["sigma_mu"]
@@ -179,7 +179,7 @@ class WC3D(_Oriented, _WC):
 @MODELS.register("lhe3d")
 @dataclass(frozen=True, kw_only=True)
 class LHE3D(_Oriented, _LHE):
-    """Local histogram equalisation over position and orientation (Bertalmío et al. 2020, LHE-3D)."""
+    """Local histogram equalisation over space and orientation (Bertalmío et al. 2020, LHE-3D)."""
 
     presets: ClassVar[Presets] = table_1("lhe3d")
     sigma_mu: Degrees = presets["white"]["sigma_mu"]

@@ -53,7 +53,7 @@ def stack_interaction(
     if not high - low < _MOST_EVEN_LEVELS * spacing:
         raise InputError(
             f"the activity spans {high - low:.3g}, and the limit for so steep a sigmoid is "
-            f"{_MOST_EVEN_LEVELS * spacing:.3g}. Keep luminance under white, lower alpha, or raise m."
+            f"{_MOST_EVEN_LEVELS * spacing:.3g}. Keep luminance under white, or lower alpha."
         )
     levels = spacing * np.arange(np.floor(low / spacing), np.floor(high / spacing) + 2)
     result = np.empty(stack.shape, np.float32)

@@ -57,10 +57,11 @@ def tally(outcomes: Mapping[str, Replicated]) -> list[dict[str, Any]]:
     rows = []
     for name, outcome in outcomes.items():
         agree = [f.holds == f.published for f in outcome.findings if f.published is not None]
+        holding = sum(each.holds for each in outcome.findings)
         rows.append(
             {
                 "Claims": name,
-                "Hold": f"{sum(each.holds for each in outcome.findings)} of {len(outcome.findings)}",
+                "Hold": f"{holding} of {len(outcome.findings)}",
                 "As published": f"{sum(agree)} of {len(agree)}" if agree else "–",
             }
         )

@@ -49,8 +49,9 @@ def command(
         shown = stimuli.make(stimulus, **given | shared[stimulus])
         account = "Luminance was generated in cd/m²."
 
-    from vispsy.report.prediction import FILES, write_prediction
+    from vispsy.report.prediction import FILES, pictured, write_prediction
 
+    drawable = pictured(model, chosen)
     record = {
         "command": "predict",
         "model": {"name": model, **describe(chosen)},
@@ -59,7 +60,7 @@ def command(
         "luminance": account,
     }
     with output_folder(out, FILES, record, overwrite=overwrite) as folder:
-        targets = write_prediction(folder, model, chosen, shown)
+        targets = write_prediction(folder, model, drawable, shown)
     print(f"{stimulus}: {account}")
     if targets:
         print_table(targets)

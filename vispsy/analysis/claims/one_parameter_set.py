@@ -1,0 +1,46 @@
+"""Beyond the papers: every brightness model on every illusion, with no tuning."""
+
+from collections.abc import Iterator, Mapping
+
+from vispsy import models
+from vispsy._shared.arrays import Array
+from vispsy.analysis.illusions import CRITERIA, ILLUSIONS, Effect, illusion_effect
+from vispsy.analysis.replication import CLAIMS, Finding, Study
+from vispsy.models.registry import Model, kind_of
+from vispsy.stimulus import Stimulus
+
+
+class _Input:
+    """The control: a model that sees the luminance, and so no illusion."""
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        return stimulus.luminance
+
+
+@CLAIMS.register("one-parameter-set")
+def one_parameter_set() -> Study:
+    """Every brightness model on the eleven illusions, with its default parameters throughout."""
+    everything = {name: models.make(name) for name in models.names()}
+    chosen = {name: each for name, each in everything.items() if kind_of(each) == "brightness"}
+    return Study(
+        title="One parameter set for all illusions",
+        summary="People do not change their parameters between images. Here each model keeps one "
+        "set for all eleven illusions, which are drawn at 32 px/deg. No paper makes these claims. "
+        "The control, input, is the image itself.",
+        models={**chosen, "input": _Input()},
+        cases=ILLUSIONS,
+        measure=illusion_effect,
+        judge=_judge,
+    )
+
+
+def _judge(label: str, model: Model, effects: Mapping[str, Effect]) -> Iterator[Finding]:
+    for illusion, effect in effects.items():
+        yield Finding(
+            claim=f"one-parameter-set/{illusion}",
+            model=label,
+            value=effect.value,
+            holds=effect.holds,
+            criterion=CRITERIA[illusion],
+            note=effect.note,
+        )
