@@ -27,12 +27,24 @@ def simulated_counts(rng: np.random.Generator, task: str, trials: int) -> Array:
     return rng.binomial(trials, floor + (1 - floor - LAPSE) * ndtr(LEVELS))
 
 
+def _staircase(rng: np.random.Generator, trials: int) -> tuple[Array, Array]:
+    """Two alternatives, with steps up three times those down, which aims at 75% correct."""
+    levels, correct = [LEVELS[-1]], []
+    for _ in range(trials):
+        correct.append(rng.random() < 0.5 + (0.5 - LAPSE) * ndtr(levels[-1]))
+        levels.append(round(levels[-1] + (-0.3 if correct[-1] else 0.9), 1))
+    return np.array(levels[:-1]), np.array(correct)
+
+
 def psychometric_rates(task: str, trials: int, runs: int) -> dict[str, float]:
     rng, outcomes = np.random.default_rng(0), []
     for _ in range(runs):
         try:
-            counts = simulated_counts(rng, task, trials)
-            fit = fit_psychometric(LEVELS, counts, trials, guess=GUESSES[task])
+            if task == "staircase":
+                fit = fit_psychometric(*_staircase(rng, len(LEVELS) * trials), guess=0.5)
+            else:
+                counts = simulated_counts(rng, task, trials)
+                fit = fit_psychometric(LEVELS, counts, trials, guess=GUESSES[task])
         except NoFitError:
             continue
         outcomes.append(
@@ -82,14 +94,16 @@ def group_rates(observers: int, runs: int) -> dict[str, float]:
         values = group(truth)[0]
         benchmark = benchmark_of(values)
         by_observers, mixed = over_observers(benchmark, readouts), model_effect(values, truth)
+        by_error = over_observers(benchmark_of(values, link="offset"), readouts)
         cases = [
             (by_observers.interval("near"), r["near"]),
+            (by_error.interval("near"), (means - readouts["near"]).std(axis=1).mean()),
             (by_observers.difference("near", "far")[1:], r["near"] - r["far"]),
             (over_conditions(benchmark, readouts).difference("near", "far")[1:], overall),
             ((mixed.low, mixed.high), truth.std()),
         ]
         outcomes.append([low < true < high for (low, high), true in cases])
-    names = ("r", "difference over observers", "difference over conditions", "mixed slope")
+    names = ("r", "RMSE", "difference over observers", "difference over conditions", "mixed slope")
     return dict(zip(names, np.mean(outcomes, axis=0), strict=True))
 
 
@@ -113,7 +127,7 @@ def _show(label: dict[str, Any], rates: dict[str, float]) -> dict[str, Any]:
 
 
 def main() -> None:
-    designs = [(task, trials) for task in GUESSES for trials in (10, 40)]
+    designs = [(task, trials) for task in (*GUESSES, "staircase") for trials in (10, 40)]
     print_table(
         [_show({"task": t, "trials": 7 * n}, psychometric_rates(t, n, 400)) for t, n in designs]
     )

@@ -118,3 +118,9 @@ def test_fitted_models_and_simulated_data_are_labelled():
     assert scored.predictions["simulated"].all()
     assert verdict(scored).startswith("These data are simulated")
     assert "fits/a.1 (fitted, in-sample) ranks first" in verdict(scored)
+
+
+def test_rounding_error_in_a_threshold_earns_no_correlation():
+    truth, values = observers(12, 4)
+    scored = score(benchmark_of(values, link="offset"), {"linear": -40 + 1e-5 * truth})
+    assert scored.scores["direction"].tolist() == ["flat"]

@@ -90,7 +90,7 @@ def test_a_users_table_gets_every_table_and_keeps_its_text(cli):
 
 def test_the_staircase_file_has_no_threshold_and_says_why(cli, public_data):
     outcome = cli("score", "staircase", "--data", public_data)
-    assert "all 40 responses are the same" in outcome.out
+    assert "none of the 40 responses is positive" in outcome.out
     table = pd.read_csv("results/psychometric.csv", dtype={"observer": str})
     assert table[["observer", "spatial_frequency", "trials"]].to_numpy().tolist() == [
         ["000", 1.2, 40],

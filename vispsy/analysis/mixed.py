@@ -68,7 +68,7 @@ def condition_effect(values: Array) -> Mixed:
     return Mixed(
         status,
         p=float(stats.f.sf(ratio, count - 1, freedom)),
-        sd_observer=unit * math.sqrt(fit.cov_re[0, 0]),
+        sd_observer=unit * round(math.sqrt(fit.cov_re[0, 0]), 4),
         sd_residual=unit * math.sqrt(fit.scale),
     )
 
@@ -85,7 +85,7 @@ def model_effect(values: Array, predicted: Array) -> Mixed:
     # The slope is an average over observers, so they give its degrees of freedom.
     t = stats.t(values.shape[1] - 1)
     low, high = slope + t.ppf([0.025, 0.975]) * error
-    spreads = unit * np.sqrt([*np.diag(fit.cov_re), fit.scale])
+    spreads = unit * np.array([*np.sqrt(np.diag(fit.cov_re)).round(4), math.sqrt(fit.scale)])
     return Mixed(status, *map(float, (slope, low, high, 2 * t.sf(abs(slope) / error), *spreads)))
 
 

@@ -88,7 +88,7 @@ def fit_psychometric(
     x, k, n = _pooled(levels, positive, trials)
     if log and x[0] <= 0:
         raise NoFitError(f"a level of {x[0]:g} has no logarithm. Leave it out, or fit without log.")
-    _check_informative(x, k, n)
+    _check_informative(x, k, n, guess)
     _check_criterion(criterion, guess, lapse)
     likelihood = Likelihood(np.log10(x) if log else x, k, n, sigmoid, guess, lapse, criterion)
     best, converged = likelihood.maximum()
@@ -145,13 +145,18 @@ def _pooled(levels: ArrayLike, positive: ArrayLike, trials: ArrayLike) -> tuple[
     return distinct, *(np.bincount(which, each).astype(float) for each in (k, n))
 
 
-def _check_informative(x: Array, k: Array, n: Array) -> None:
+def _check_informative(x: Array, k: Array, n: Array, guess: Guess) -> None:
     if n.sum() < FEWEST_TRIALS or len(x) < FEWEST_LEVELS:
         raise NoFitError(
             f"too few trials for a psychometric function: {n.sum():.0f} at {len(x)} levels. It "
             f"takes {FEWEST_TRIALS} trials and {FEWEST_LEVELS} levels, and a good one many more."
         )
     negative, positive = x[k < n], x[k > 0]
+    if not len(positive) and not isinstance(guess, str) and (1 - guess) ** n.sum() < 0.01:
+        raise NoFitError(
+            f"none of the {n.sum():.0f} responses is positive, though guessing alone would give "
+            f"{guess:.0%}. Check how they were recorded, and the guess rate."
+        )
     if not len(negative) or not len(positive):
         raise NoFitError(
             f"all {n.sum():.0f} responses are the same, so the threshold is "

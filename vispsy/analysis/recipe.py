@@ -128,7 +128,7 @@ class TableData(Strict):
 
 
 _RESERVED = {
-    *("benchmark", "model", "observer", "response", "simulated", "trials"),
+    *("benchmark", "model", "observer", "response", "simulated", "trials", "note"),
     *("observed", "se", "weight", "scored", "predicted", "linked"),
 }
 Data = BenchmarkData | RunData | TableData

@@ -106,6 +106,8 @@ def score(
     conditions = benchmark.conditions
     scored = conditions["scored"].to_numpy(bool)
     observed, weights = conditions[["observed", "weight"]].to_numpy(float)[scored].T
+    if benchmark.link == "offset" and len(observed):
+        readouts = {label: _levelled(each, observed) for label, each in readouts.items()}
     resampled = over_observers(benchmark, readouts)
     scores, predictions = [], []
     for label, predicted in readouts.items():
@@ -131,6 +133,12 @@ def score(
     key, ascending = ("rmse", True) if benchmark.link == "offset" else ("r", False)
     ranked = pd.DataFrame(scores).sort_values(key, ascending=ascending, ignore_index=True)
     return Scored(benchmark, ranked, pd.concat(predictions, ignore_index=True))
+
+
+def _levelled(predicted: Array, observed: Array) -> Array:
+    """A readout in the data's unit that barely varies is flat: r would score its rounding error."""
+    is_flat = np.ptp(predicted) < 1e-3 * np.ptp(observed)
+    return np.full(len(predicted), predicted.mean()) if is_flat else predicted
 
 
 def predict_batch(predict: Readout, label: str, model: Model, rows: pd.DataFrame) -> Array:

@@ -16,6 +16,7 @@ from vispsy.analysis.psychometric import NoFitError, Psychometric, fit_psychomet
 POOLED = "(pooled)"
 """The observer of a series that holds everyone's trials."""
 _FIGURES = ("threshold", "low", "high", "width", "width_low", "width_high", "guess", "lapse")
+_COLUMNS = (*_FIGURES, "deviance", "p")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +63,9 @@ def series_table(series: Sequence[Series]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "observer": each.observer,
-            **each.condition,
+            **{"condition_" * (k in _COLUMNS) + k: v for k, v in each.condition.items()},
             "trials": len(each.levels),
-            **{name: getattr(each.fit, name, math.nan) for name in (*_FIGURES, "deviance", "p")},
+            **{name: getattr(each.fit, name, math.nan) for name in _COLUMNS},
             "note": each.fit.caution if each.fit else each.problem,
         }
         for each in series

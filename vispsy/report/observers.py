@@ -51,11 +51,11 @@ def _scores(scored: Scored) -> list[Block]:
     table = scored.observer_scores
     if table.empty:
         return []
-    statistic, name = ("rmse", "RMSE") if scored.benchmark.link == "offset" else ("r", "r")
-    values = table.set_index(["observer", "model"])[statistic]
+    name, shown = ("RMSE", significant) if scored.benchmark.link == "offset" else ("r", number)
+    values = table.set_index(["observer", "model"])[name.lower()].map(shown)
     rows = [
         {"Observer": observer}
-        | {m: number(values.get((observer, m), math.nan)) for m in table["model"].unique()}
+        | {m: values.get((observer, m), "–") for m in table["model"].unique()}
         for observer in table["observer"].unique()
     ]
     caption = f"Each model's {name} for each observer alone."

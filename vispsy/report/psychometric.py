@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
 from vispsy.analysis.benchmark import Benchmark
 from vispsy.analysis.psychometric import bins_of
@@ -87,6 +86,10 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
         handles[each.observer] = _draw(panels[each.title], each, style)
     for index, (title, axes) in enumerate(panels.items()):
         axes.set_title(title if len(title) < 90 / columns else title.replace(", ", "\n"))
+        if axes.get_xscale() == "log":
+            ticks = sorted({float(f"{x:.2g}") for x in np.geomspace(*axes.get_xlim(), 9)[1::2]})
+            axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+            axes.minorticks_off()
         axes.set(ylim=(-0.05, 1.05), ylabel="" if index % columns else "Share positive")
     if len(handles) <= _MOST_NAMED:
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=6)
@@ -106,9 +109,6 @@ def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
     axes.set_xlabel(series.level_label)
     if series.log:
         axes.set_xscale("log")
-        plain = FormatStrFormatter("%g")
-        axes.xaxis.set_major_formatter(plain)
-        axes.xaxis.set_minor_formatter(plain if ends[1] < 10 * ends[0] else NullFormatter())
     if fit := series.fit:
         along = (np.geomspace if series.log else np.linspace)(*ends, 200)
         axes.plot(along, fit(along), **style)

@@ -109,7 +109,8 @@ def score_section(scored: Scored) -> Section:
         *psychometric_blocks(benchmark),
         *observer_blocks(scored),
     ]
-    return Section(benchmark.title + " (simulated)" * benchmark.simulated, blocks)
+    is_unsaid = benchmark.simulated and "simulated" not in benchmark.title
+    return Section(benchmark.title + " (simulated)" * is_unsaid, blocks)
 
 
 def _digits(scored: Scored) -> int:

@@ -50,7 +50,9 @@ def _unranked(scored: Scored) -> list[str]:
     benchmark = scored.benchmark
     count = int(benchmark.conditions["scored"].sum())
     if count < FEWEST_CONDITIONS:
-        reason = f"that takes results in {FEWEST_CONDITIONS} conditions, and there are {count}"
+        reason = (
+            f"that takes results in {FEWEST_CONDITIONS} conditions, and these data give {count}"
+        )
     else:
         reason = "none was named" if benchmark.kinds else "the recipe names no stimulus"
     sentences = [f"No model is ranked: {reason}."]
@@ -70,7 +72,7 @@ def _finding(best: Any, scored: Scored) -> str:
     if not math.isnan(best.ceiling):
         figures += f", against a noise ceiling of {correlation(best.ceiling)}"
     if scored.benchmark.link == "offset":
-        figures += f"; its RMS error is {number(best.rmse)} {scored.benchmark.unit}"
+        figures += f"; its RMS error is {best.rmse:.3g} {scored.benchmark.unit}"
     if best.direction == "wrong":
         return f"does not predict the observers: its slope is in the wrong direction; {figures}."
     if best.r_low <= 0 or best.delta_aic >= 0:

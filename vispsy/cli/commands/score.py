@@ -1,6 +1,7 @@
 """`vispsy score`."""
 
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -38,6 +39,7 @@ def command(
     """Score models against observers."""
     from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
     from vispsy._shared.output import output_folder
+    from vispsy._shared.parallel import no_progress
     from vispsy.analysis import scoring
     from vispsy.cli.benchmarks import load_benchmarks
     from vispsy.cli.terminal import print_table, progress_bar
@@ -67,7 +69,8 @@ def command(
     results = []
     with output_folder(out, FILES, record, overwrite=overwrite) as folder:
         for benchmark, chosen in contests:
-            with convergence_notes() as unsettled, progress_bar(benchmark.name) as progress:
+            bar = progress_bar(benchmark.name) if chosen else nullcontext(no_progress)
+            with convergence_notes() as unsettled, bar as progress:
                 readouts = scoring.predict_all(
                     benchmark, chosen, jobs=jobs or -1, progress=progress
                 )
