@@ -1,5 +1,6 @@
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from vispsy import InputError
 from vispsy._shared.parallel import workers
 from vispsy.analysis.benchmark import Benchmark
 from vispsy.analysis.fitting import summary
-from vispsy.analysis.fitting.cache import model_key, open_cache, stimuli_key
+from vispsy.analysis.fitting.cache import model_key, open_cache, readout_key, stimuli_key
 from vispsy.analysis.fitting.cross_validation import cross_validate
 from vispsy.analysis.fitting.folds import assign_folds
 from vispsy.analysis.fitting.plan import Bounds, FitPlan
@@ -115,11 +116,12 @@ def test_the_cache_tells_parameters_stimuli_and_files_apart(tmp_path):
     assert model_key(Bump()) == model_key(Bump()) != model_key(Bump(width=1 + 1e-12))
     image = tmp_path / "image.png"
     image.write_text("one")
-    rows = pd.DataFrame({"x": [1.0], "image": [str(image)]})
-    key = stimuli_key(read_out, rows)
-    assert key == stimuli_key(read_out, rows.copy()) != stimuli_key(read_out, rows.assign(x=2.0))
+    key = readout_key(partial(read_out, files={"a": image}))
+    rows = pd.DataFrame({"x": [1.0]})
+    assert stimuli_key(key, rows) == stimuli_key(key, rows.copy()) != stimuli_key(key, rows + 1)
+    assert key == readout_key(partial(read_out, files={"a": image}))
     image.write_text("another")
-    assert key != stimuli_key(read_out, rows)
+    assert key != readout_key(partial(read_out, files={"a": image}))
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")

@@ -2,12 +2,14 @@
 
 import hashlib
 import inspect
-import os
+import io
+import pickle
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import joblib
 import numpy as np
@@ -62,13 +64,28 @@ def model_key(model: Model) -> str:
     return joblib.hash((model, code, _software()), hash_name="sha1")
 
 
-def stimuli_key(predict: Readout, rows: pd.DataFrame) -> str:
-    """Changes with the readout and its seeds, the conditions, and the files that they name."""
-    named = [cell for cell in rows.to_numpy(object).ravel() if isinstance(cell, str | Path)]
-    # Unlike `Path.is_file`, this takes text of any length for "no file".
-    files = [Path(cell).stat() for cell in named if os.path.isfile(cell)]  # noqa: PTH113
-    stamps = [(file.st_size, file.st_mtime_ns) for file in files]
-    return joblib.hash((predict, rows.to_csv(index=False), stamps), hash_name="sha1")
+def readout_key(predict: Readout) -> str:
+    """Changes with the readout, its seeds and stimulus parameters, and the files that it reads."""
+    finder = _FileFinder()
+    finder.dump(predict)
+    return joblib.hash((predict, finder.stamps), hash_name="sha1")
+
+
+def stimuli_key(readout: str, rows: pd.DataFrame) -> str:
+    return hashlib.sha256((readout + rows.to_csv(index=False)).encode()).hexdigest()
+
+
+class _FileFinder(pickle.Pickler):
+    """Pickling visits everything that a readout holds, however deep."""
+
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO())
+        self.stamps: list[tuple[int, int]] = []
+
+    def reducer_override(self, held: Any) -> Any:
+        if isinstance(held, Path) and held.is_file():
+            self.stamps.append((held.stat().st_size, held.stat().st_mtime_ns))
+        return NotImplemented
 
 
 @cache

@@ -9,7 +9,7 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.parallel import Workers
 from vispsy.analysis.benchmark import Benchmark, Readout
-from vispsy.analysis.fitting.cache import Cache, model_key, stimuli_key
+from vispsy.analysis.fitting.cache import Cache, model_key, readout_key, stimuli_key
 from vispsy.analysis.scoring import batches, predict_batch
 from vispsy.models.registry import Model
 
@@ -27,8 +27,9 @@ class Predictor:
         self._batches = []
         self._size = 0
         for benchmark in benchmarks:
+            readout = readout_key(benchmark.predict)
             for rows in batches(benchmark):
-                key = stimuli_key(benchmark.predict, rows)
+                key = stimuli_key(readout, rows)
                 self._batches.append((key, benchmark.predict, rows, self._size + rows.index))
             self._size += len(benchmark.conditions)
         self.failures: dict[str, str] = {}
