@@ -90,7 +90,7 @@ def illusion_effect(model: Model, illusion: str) -> Effect:
 
 def _difference(illusion: str, responses: Sequence[Array], rim: int = _RIM) -> float:
     """The target that people see as lighter, less the other, as a share of the range."""
-    means = {}
+    means: dict[str, float] = {}
     for stimulus, response in zip(panels(illusion), responses, strict=True):
         flat = ndimage.morphological_gradient(stimulus.luminance, 2 * rim + 1) == 0
         means |= {name: response[mask & flat].mean() for name, mask in stimulus.targets.items()}
@@ -138,5 +138,5 @@ def _contrast_gain(responses: Sequence[Array]) -> Effect:
     return Effect(value, value >= SMALLEST_CONTRAST_GAIN, responses)
 
 
-def _share(part: float, whole: float) -> float:
+def _share(part: float, whole: float | np.floating[Any]) -> float:
     return round(float(part / whole), 9) + 0 if whole else 0.0

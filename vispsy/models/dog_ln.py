@@ -48,7 +48,7 @@ class DoGLN(Checked):
     }
 
     def predict(self, stimulus: Stimulus) -> Array:
-        check_memory(stimulus.luminance.shape, 64)
+        check_memory(stimulus.luminance.shape, 80)
         image = apply_front_end(self.front_end, stimulus)
         mean, centre, surround = (
             gaussian_blur(image, sigma * stimulus.ppd)

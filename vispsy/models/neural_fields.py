@@ -71,7 +71,7 @@ class _Field(Checked):
 
     def _evolve(self, stimulus: Stimulus) -> Iterator[Array]:
         """The activity at the start and after each step, in one array that is overwritten."""
-        check_memory(stimulus.luminance.shape, 64 + 20 * getattr(self, "orientations", 1))
+        check_memory(stimulus.luminance.shape, 64 + 28 * getattr(self, "orientations", 1))
         f = stimulus.luminance / stimulus.white
         mu = gaussian_blur(f, self.sigma_mu * stimulus.ppd)
         activity, drive = self._lift(f, stimulus.ppd), self._lift(self.lam * f + mu, stimulus.ppd)

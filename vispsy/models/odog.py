@@ -54,7 +54,7 @@ class ODOG(_OrientedFilters):
     """
 
     def predict(self, stimulus: Stimulus) -> Array:
-        image = _contrast(stimulus, 130 + 8 * self.orientations)
+        image = _contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
             energy = np.einsum("ij,ij->i", response, response).sum(dtype=float)
@@ -74,7 +74,7 @@ class LODOG(_OrientedFilters):
     sigma_window: Degrees = 4.0
 
     def predict(self, stimulus: Stimulus) -> Array:
-        image = _contrast(stimulus, 130 + 8 * self.orientations)
+        image = _contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
             total += response / _local_rms(response, self.sigma_window * stimulus.ppd)

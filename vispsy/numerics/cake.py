@@ -61,7 +61,6 @@ def _wavelets(rows: int, columns: int, orientations: int, band: float) -> tuple[
 def _wedge(offset: Array, orientations: int) -> Array:
     """A quadratic B-spline of an `offset` in slices, which wraps round."""
     ahead = offset % orientations
-    return sum(
-        np.where(distance < 0.5, 0.75 - distance**2, np.maximum(1.5 - distance, 0) ** 2 / 2)
-        for distance in (ahead, orientations - ahead)
-    )
+    distance = np.array([ahead, orientations - ahead])
+    spline = np.where(distance < 0.5, 0.75 - distance**2, np.maximum(1.5 - distance, 0) ** 2 / 2)
+    return spline.sum(axis=0)

@@ -9,15 +9,15 @@ import numpy as np
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
-from vispsy.numerics.blur import gaussian_weights
 from vispsy.numerics.grid import Grid
 from vispsy.numerics.levels import choose_levels, positions
 from vispsy.numerics.stacks import blur_slices
+from vispsy.numerics.window import window_sum
 
 ArrayFunction = Callable[[Array], Array]
 
 # A Gaussian under this many pixels wide is cheaper to sum directly.
-_NARROW = 2.0
+_NARROW = 6.0
 # In widths of the Gaussian: how far it reaches, its equivalent square, and the side of a tile.
 _REACH, _SQUARE, _TILE = 4.5, 2.5, 32
 _SMALLEST_TILE = 64
@@ -30,7 +30,7 @@ def gaussian_interaction(
 ) -> Array:
     """R for a unit-sum Gaussian w of `sigma` px, where c is `centre`."""
     if sigma < _NARROW:
-        return _windowed(image, centre, nonlinearity, sigma)
+        return window_sum(image, centre, nonlinearity, sigma, int(np.ceil(_REACH * sigma)))
     result = np.empty(image.shape)
     # Tiles bound the grid's memory, and each gets levels that suit its own pixels.
     for rows, padded_rows, inner_rows in _tiles(image.shape[0], sigma):
@@ -105,17 +105,6 @@ def _stack_on_grid(
 def _couple(spectrum: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:
     coupling = nonlinearity(levels[:, None] - levels).astype(np.float32)
     return (spectrum.reshape(-1, levels.size) @ coupling).reshape(spectrum.shape)
-
-
-def _windowed(image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float) -> Array:
-    rows, columns = image.shape
-    down, across = (int(np.ceil(_REACH * sigma)) if length > 1 else 0 for length in image.shape)
-    padded = np.pad(image, ((down, down), (across, across)), mode="symmetric")
-    weights = np.outer(gaussian_weights(sigma, down), gaussian_weights(sigma, across))
-    result = np.zeros(image.shape)
-    for (y, x), weight in np.ndenumerate(weights):
-        result += weight * nonlinearity(padded[y : y + rows, x : x + columns] - centre)
-    return result
 
 
 def _tiles(length: int, sigma: float) -> Iterator[tuple[slice, slice, slice]]:

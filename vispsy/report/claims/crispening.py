@@ -34,6 +34,8 @@ def _scales(outcome: Replicated) -> Figure:
     for axes, surround in zip(grid[:, 0], SURROUNDS, strict=True):
         axes.set_ylabel(f"Scale on {surround.replace('-', ' ')}")
     figure.legend(
-        *grid[0, 0].get_legend_handles_labels(), title="Surround\n(cd/m²)", loc="outside right"
+        *grid[0, 0].get_legend_handles_labels(),
+        title="Surround\n(cd/m²)",
+        loc="outside right center",
     )
     return figure

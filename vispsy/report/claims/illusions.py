@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from vispsy._shared.arrays import Array
 from vispsy.analysis.illusions import CRITERIA, ILLUSIONS, panels
@@ -12,7 +13,7 @@ from vispsy.analysis.replication import Finding, Replicated
 from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 
-Path = tuple[int, Array, Array]
+Line = tuple[int, NDArray[np.intp], NDArray[np.intp]]
 """Part of a line profile: a panel's index, and the rows and columns of its pixels."""
 
 
@@ -57,7 +58,7 @@ def _figure(
     height = 2.6 if len(panels(illusion)) == 1 else 1.95
     figure = Figure(figsize=(PAGE_WIDTH, rows * height))
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[height - 1.2, 0.95] * rows)
-    paths = _paths(illusion)
+    lines = _lines(illusion)
     for index, (title, images) in enumerate(views.items()):
         row, column = divmod(index, columns)
         above, below = (figure.add_subplot(grid[2 * row + each, column]) for each in (0, 1))
@@ -65,16 +66,16 @@ def _figure(
         above.set(title=title, xticks=[], yticks=[])
         above.spines[:].set(visible=True, color="0.7")
         if index == 0:
-            for panel, y, x in paths:
+            for panel, y, x in lines:
                 above.plot(x + panel * images[0].shape[1], y, linewidth=0.7, **line_style(1))
         if illusion == "poggendorff":
             _zoom(below, images[0])
         else:
-            _profile(below, illusion, images, paths, colour=int(index == 0))
+            _profile(below, illusion, images, lines, colour=int(index == 0))
     return figure
 
 
-def _paths(illusion: str) -> list[Path]:
+def _lines(illusion: str) -> list[Line]:
     """The lines along which the paper reads its profiles."""
     shown = panels(illusion)
     side = len(shown[0].luminance)
@@ -87,20 +88,20 @@ def _paths(illusion: str) -> list[Path]:
         columns = np.arange(side if illusion == "dungeon" else side // 2)
         return [(panel, np.full(columns.size, side // 2 + 3), columns) for panel in (0, 1)]
     masks = sorted(shown[0].targets.values(), key=lambda mask: np.nonzero(mask)[1].mean())
-    paths = []
+    lines = []
     for mask, columns in zip((masks[0], masks[-1]), np.split(np.arange(side), 2), strict=True):
         counts = mask.sum(axis=1)
         widest = np.flatnonzero(counts == counts.max())
-        paths.append((0, np.full(columns.size, widest[len(widest) // 2]), columns))
-    return paths
+        lines.append((0, np.full(columns.size, widest[len(widest) // 2]), columns))
+    return lines
 
 
 def _profile(
-    axes: Axes, illusion: str, images: Sequence[Array], paths: Sequence[Path], colour: int
+    axes: Axes, illusion: str, images: Sequence[Array], lines: Sequence[Line], colour: int
 ) -> None:
     targets = [np.any(list(each.targets.values()), axis=0) for each in panels(illusion)]
-    profile = np.concatenate([images[panel][y, x] for panel, y, x in paths])
-    inside = np.concatenate([targets[panel][y, x] for panel, y, x in paths])
+    profile = np.concatenate([images[panel][y, x] for panel, y, x in lines])
+    inside = np.concatenate([targets[panel][y, x] for panel, y, x in lines])
     span = axes.get_xaxis_transform()
     if not inside.all():
         axes.fill_between(np.arange(inside.size), 0, 1, where=inside, transform=span, color="0.88")

@@ -27,5 +27,5 @@ def _profiles(outcome: Replicated) -> Figure:
             )
         axes.set(title=square.replace("_", " ").capitalize(), xlabel="Point", xmargin=0)
     grid[0].set_ylabel("Response")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right")
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right center")
     return figure
