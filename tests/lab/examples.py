@@ -80,8 +80,9 @@ class SimultaneousContrast:
 
 def edited(text, **changes):
     for key, value in changes.items():
-        text, count = re.subn(rf"(?m)^{key} = .*", f"{key} = {value}", text, count=1)
-        text = text if count else f"{key} = {value}\n{text}"
+        line = f"{key} = {value}"
+        text, count = re.subn(rf"(?m)^{key} = .*", lambda _, line=line: line, text, count=1)
+        text = text if count else f"{line}\n{text}"
     return text
 
 

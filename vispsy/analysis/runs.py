@@ -102,6 +102,7 @@ def _benchmark(name: str, pool: Sequence[CheckedRun]) -> Benchmark:
         x=x,
         log_x=x is not None and _spans_a_decade(conditions[x]),
         panel=", ".join(panels) or None,
+        labels={", ".join(panels): panels[0]} if panels else {},
         examples=_examples([each[0] for each in scenes.values()]),
         notes=_notes(pool),
     )

@@ -49,7 +49,7 @@ class Variable(Strict):
 
     @property
     def steps(self) -> int:
-        return math.floor(min((self.high - self.low) / self.step, 1e18) + 1e-9)
+        return math.floor(np.clip((self.high - self.low) / self.step, -1, 1e18) + 1e-9)
 
     @property
     def grid(self) -> Array:
@@ -97,7 +97,8 @@ class Protocol(Recipe):
     @model_validator(mode="after")
     def _check(self) -> "Protocol":
         self._check_factors()
-        if not 2 <= self.variable.steps <= (most := _MOST_STEPS[self.procedure]):
+        most = _MOST_STEPS[self.procedure]
+        if not 2 <= self.variable.steps <= most:
             raise ValueError(f"variable: from low to high there must be 2 to {most} steps")
         if (self.procedure == "two-interval") != (self.judgement == "difference"):
             raise ValueError('procedure "two-interval" and judgement "difference" go together')

@@ -88,7 +88,7 @@ def read_trials(path: Path, factors: Iterable[str]) -> Iterator[tuple[Trial, int
                 yield _trial(path, number, dict(zip(header, cells, strict=True))), end
                 continue
             # After a power cut, the blocks that never reached the disk read as zeros.
-            torn = not line.endswith(b"\n") or b"\0" in line or not line.strip()
+            torn = not line.endswith(b"\n") or b"\0" in line or len(cells) < len(header)
             if number == 0:
                 torn = _line(header).startswith(line.rstrip(b"\0"))
             if torn and not file.read(2**16).strip():

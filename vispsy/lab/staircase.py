@@ -6,6 +6,8 @@ from scipy import special
 from vispsy.data.protocol import Protocol
 
 _LAPSE = 0.02
+# Each is equally likely at first. They crowd where people's lie, and reach down to the models'.
+_SLOPES = np.array([0.8, 1.3, 1.7, 2.2, 2.8, 3.4, 4.2])
 # Thresholds are given at d′ = 1, as the models' are: 76% correct between two intervals.
 _AT_THRESHOLD = special.ndtr(2**-0.5)
 
@@ -18,16 +20,17 @@ class Staircase:
 
         variable, grid = protocol.variable, protocol.variable.grid
         if protocol.procedure == "choice":
+            # Finer than the values shown, or the posterior would settle on one of them.
+            means = np.linspace(grid[0], grid[-1], 3 * variable.steps + 1)
             spreads = np.geomspace(variable.step / 2, np.ptp(grid) / 3, 7)
             function, scale = "norm_cdf", "linear"
-            domain = {"mean": grid, "sd": spreads, "lower_asymptote": _LAPSE}
-            self._points = grid[:, None] + 0 * spreads
+            domain = {"mean": means, "sd": spreads, "lower_asymptote": _LAPSE}
+            self._points = means[:, None] + 0 * spreads
         else:
-            slopes = np.geomspace(0.5, 5, 7)
             function, scale = "weibull", "dB"
-            domain = {"threshold": grid, "slope": slopes, "lower_asymptote": 0.5}
+            domain = {"threshold": grid, "slope": _SLOPES, "lower_asymptote": 0.5}
             share = (_AT_THRESHOLD - 0.5) / (0.5 - _LAPSE)
-            self._points = grid[:, None] + 20 / slopes * np.log10(-np.log(1 - share))
+            self._points = grid[:, None] + 20 / _SLOPES * np.log10(-np.log(1 - share))
         self._quest = QuestPlus(
             stim_domain={"intensity": grid},
             param_domain=domain | {"lapse_rate": _LAPSE},

@@ -81,8 +81,8 @@ def command(
     with open_store(folder, run) as store:
         with progress_bar("Checking the design") as progress:
             check_design(run, plan[store.saved :], profile, progress)
-        if not stand_in:
-            require_psychopy()
+            if not stand_in:
+                require_psychopy()
         with suppress(EscapePressedError), progress_bar("Trials") as progress:
             if stand_in:
                 run_trials(store, stand_in, progress=progress)
