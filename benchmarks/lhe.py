@@ -12,8 +12,7 @@ from vispsy._shared.arrays import Array
 from vispsy.numerics.cake import lift
 from vispsy.numerics.stacks import stack_blur
 
-# The baseline has vispsy's levels, and so its accuracy. Errors are taken from finer ones.
-SPACING, REFERENCE_SPACING = 1 / 40, 1 / 120
+SPACINGS, REFERENCE_SPACING = (1 / 10, 1 / 15, 1 / 20, 1 / 30, 1 / 40), 1 / 120
 
 
 def blur(stack: Array, sigma: float, slices: float = 0) -> Array:
@@ -49,22 +48,34 @@ def per_level(name: str, spacing: float, w: Callable[[Array, float, float], Arra
     return a.sum(axis=0)
 
 
+def quick_blur(stack: Array, sigma: float, slices: float) -> Array:
+    """For the runs that are not timed."""
+    return stack_blur(stack, np.float32, sigma, slices)
+
+
 @cache
 def reference(name: str) -> Array:
-    def quick_blur(stack: Array, sigma: float, slices: float) -> Array:
-        return stack_blur(stack, np.float32, sigma, slices)
-
     return per_level(name, REFERENCE_SPACING, quick_blur)
+
+
+def spacing_for(name: str, error: float) -> float:
+    """The widest spacing of levels at which the baseline's error is no more than `error`."""
+    for spacing in SPACINGS[:-1]:
+        if share_of_range(per_level(name, spacing, quick_blur), reference(name)) <= error:
+            return spacing
+    return SPACINGS[-1]
 
 
 def cases() -> Iterator[Case]:
     stimulus = vispsy.stimuli.make("white")
     for name, work in [("lhe2d", "LHE-2D, 200×200"), ("lhe3d", "LHE-3D, 200×200×30")]:
+        fast = partial(vispsy.models.make(f"{name}@white").predict, stimulus)
+        spacing = spacing_for(name, share_of_range(fast(), reference(name)))
         yield Case(
             work=work,
-            baseline="one DCT blur per level, on the same levels",
-            fast=partial(vispsy.models.make(f"{name}@white").predict, stimulus),
-            slow=partial(per_level, name, SPACING, blur),
+            baseline=f"one DCT blur per level, {spacing:.3f} apart for equal accuracy",
+            fast=fast,
+            slow=partial(per_level, name, spacing, blur),
             reach=20,
             error=lambda fast, _, name=name: share_of_range(fast, reference(name)),
             tolerance=1e-2,

@@ -1,4 +1,4 @@
-"""Stacks that are large enough for the DCT and for tiles. The field models test the small ones."""
+"""Stacks that are large enough for blocks and tiles. The field models test the small ones."""
 
 import numpy as np
 import pytest

@@ -4,15 +4,12 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import linalg
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.blur import cosines, gaussian_gains, gaussian_weights
+from vispsy.numerics.blur import gaussian_weights
 from vispsy.numerics.compiled import compiled
-
-_NEGLIGIBLE_GAIN = 1e-7
-# Beyond this many cosines the DCT beats a matrix product.
-_MOST_COSINES = 128
+from vispsy.numerics.strided import NARROWEST, grow, shrink, strided_blur
 
 
 def blur_slices(stack: Array, slices: float) -> Array:
@@ -36,20 +33,16 @@ def stack_blur(
     stack: Array, nonlinearity: Callable[[Array], Array], sigma: float, slices: float
 ) -> Array:
     """Blur `nonlinearity(stack)` by `sigma` px, with a mirror boundary, and by `slices`."""
-    _, rows, columns = stack.shape
-    down, across = (gaussian_gains(length, sigma) for length in (rows, columns))
-    down, across = (gains[gains > _NEGLIGIBLE_GAIN].astype(np.float32) for gains in (down, across))
-    # The slices go one at a time, which keeps them in the cache, and are mixed as small spectra.
-    if max(down.size, across.size) <= _MOST_COSINES:
-        left, right = cosines(rows, down.size), cosines(columns, across.size)
-        left, right = left.astype(np.float32), right.astype(np.float32)
-        spectra = np.array([left.T @ nonlinearity(image) @ right for image in stack])
-        return left @ (blur_slices(spectra * np.outer(down, across), slices) @ right.T)
-    spectra = np.array(
-        [fft.dctn(nonlinearity(image))[: down.size, : across.size] for image in stack]
-    )
-    spectra *= np.outer(down, across)
-    return fft.idctn(blur_slices(spectra, slices), s=(rows, columns), axes=(1, 2), overwrite_x=True)
+    if sigma < NARROWEST:
+        return blur_slices(
+            np.array([strided_blur(nonlinearity(each), sigma) for each in stack]), slices
+        )
+    # The slices go one at a time, which keeps them in the cache, and are mixed while small.
+    nodes = blur_slices(np.array([shrink(nonlinearity(each), sigma) for each in stack]), slices)
+    result = np.empty(stack.shape, np.float32)
+    for each, out in zip(nodes, result, strict=True):
+        grow(each, out.shape, sigma, out)
+    return result
 
 
 @compiled

@@ -104,6 +104,8 @@ def _strengths(model: Model, frequency: float) -> pd.DataFrame:
 def _judge(label: str, model: Model, strengths: Mapping[float, pd.DataFrame]) -> Iterator[Finding]:
     people, predicted = observers(), predictions(strengths)
     r = predicted.corrwith(people["observed"])
+    gratings = people.groupby("grating_frequency")["observed"]
+    within = pd.DataFrame([predicted.corrwith(observed) for _, observed in gratings])
     criterion = f"r with the observers ≥ {_SMALLEST_R}, over 18 conditions"
     yield Finding(
         claim="white-in-noise",
@@ -112,15 +114,15 @@ def _judge(label: str, model: Model, strengths: Mapping[float, pd.DataFrame]) ->
         holds=bool(r.max() >= _SMALLEST_R),
         criterion=criterion,
         published=True,
-        note=f"The best of {len(r)} readings: {r.idxmax()}.",
+        note=f"The best of {len(r)} readings: {r.idxmax()}. Within one grating, r runs from "
+        f"{within.min(axis=None):.2f} to {within.max(axis=None):.2f}.",
     )
     for reading, value in r.items():
-        each = predicted[reading].groupby(people["grating_frequency"]).corr(people["observed"])
         yield Finding(
             claim=f"white-in-noise/{reading}",
             model=label,
             value=value,
             holds=value >= _SMALLEST_R,
             criterion=criterion,
-            note=f"For each grating alone: {', '.join(f'{one:.2f}' for one in each)}.",
+            note=f"For each grating alone: {', '.join(f'{one:.2f}' for one in within[reading])}.",
         )

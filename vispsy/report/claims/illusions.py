@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vispsy._shared.arrays import Array
 from vispsy.analysis.illusions import CRITERIA, ILLUSIONS, panels
 from vispsy.analysis.replication import Finding, Replicated
-from vispsy.report.page import Block, Picture, Table, number
+from vispsy.report.page import Block, Paragraph, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 
 Line = tuple[int, NDArray[np.intp], NDArray[np.intp]]
@@ -25,7 +25,11 @@ def blocks(outcome: Replicated) -> list[Block]:
         notes = [f"{each.model}: {each.note}" for each in findings if each.note]
         caption = " ".join([f"{illusion}. Criterion: {CRITERIA[illusion]}.", *notes])
         pictures.append(Picture(illusion, _figure(illusion, responses, findings), caption))
-    return [effects_table(outcome.findings), *pictures]
+    guide = Paragraph(
+        "Each figure shows the stimulus and the responses, over their profiles along the orange "
+        "line. Shading marks the targets, or in grating induction the inducer's dark bars."
+    )
+    return [effects_table(outcome.findings), guide, *pictures]
 
 
 def effects_table(findings: Sequence[Finding]) -> Table:
@@ -105,6 +109,16 @@ def _profile(
     span = axes.get_xaxis_transform()
     if not inside.all():
         axes.fill_between(np.arange(inside.size), 0, 1, where=inside, transform=span, color="0.88")
+    if illusion == "grating-induction":  # The inducer, to show that the bar is in counterphase.
+        inducer = panels(illusion)[0].luminance[0]
+        axes.fill_between(
+            np.arange(inducer.size),
+            0,
+            1,
+            where=inducer < inducer.mean(),
+            transform=span,
+            color="0.7",
+        )
     axes.plot(profile, linewidth=0.7, **line_style(colour))
     axes.set(xticks=[], xmargin=0)
     axes.tick_params(labelsize=6.5)

@@ -11,4 +11,4 @@ def blocks(outcome: Replicated) -> list[Block]:
         for each in outcome.findings
         if each.note
     ]
-    return [effects_table(outcome.findings), Table(notes)]
+    return [effects_table(outcome.findings), Table(sorted(notes, key=lambda row: row["Illusion"]))]
