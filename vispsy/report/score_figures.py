@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from vispsy._shared.arrays import Array
 from vispsy.analysis.benchmark import Benchmark
@@ -99,21 +100,34 @@ def _place(axes: Axes, benchmark: Benchmark, values: pd.Series) -> Array:
         axes.set_xticks(range(len(names)), list(map(str, names)), rotation=45, ha="right")
         return codes.astype(float)
     place = values.to_numpy(float, copy=True)
-    if not benchmark.log_x or not (place > 0).any():
+    if not benchmark.log_x or not (place > 0).any() or (place < 0).any():
         return place
-    ticks = np.unique(place[place > 0])
-    if len(ticks) > _MOST_TICKS:
-        ticks = ticks[:: math.ceil(len(ticks) / _MOST_TICKS * 2)]
-    labels = [f"{tick:.3g}" for tick in ticks]
-    if (place == 0).any():
+    # Every panel gets the axis of all the conditions, so that their curves line up.
+    every = np.unique(benchmark.conditions[values.name].to_numpy(float))
+    levels = every[every > 0]
+    ticks = _log_ticks(levels)
+    labels = [f"{tick:g}" for tick in ticks]
+    if 0 in every:
         # A log axis has no zero, so "none" stands a step to the left of the rest.
-        none = ticks[0] / max(2, (ticks[-1] / ticks[0]) ** 0.3)
+        none = levels[0] / max(2, (levels[-1] / levels[0]) ** 0.3)
         place[place == 0] = none
-        ticks, labels = np.append(none, ticks), ["none", *labels]
+        ticks, labels = [none, *ticks], ["none", *labels]
     axes.set_xscale("log")
     axes.set_xticks(ticks, labels)
     axes.minorticks_off()
+    axes.update_datalim([(level, 0) for level in (ticks[0], *levels)], updatey=False)
     return place
+
+
+def _log_ticks(levels: Array) -> list[float]:
+    """The levels themselves if their labels have room, and otherwise round numbers."""
+    span = math.log(levels[-1] / levels[0])
+    if (np.diff(np.log(levels)) > span / _MOST_TICKS).all():
+        return [float(f"{level:.3g}") for level in levels]
+    steps = (1,) if span > 7 else (1, 3) if span > 3 else (1, 2, 5)
+    ticks = LogLocator(subs=steps).tick_values(levels[0], levels[-1])
+    inside = [float(f"{tick:.3g}") for tick in ticks if levels[0] <= tick <= levels[-1]]
+    return inside if len(inside) > 1 else _log_ticks(levels[[0, -1]])
 
 
 def _curve(

@@ -85,13 +85,14 @@ def ranking(scored: Scored) -> list[dict[str, Any]]:
             "Rank": rank,
             "Model": model_label(row),
             "r": correlation(row.r),
-            "95% interval": f"{correlation(row.r_low)} to {correlation(row.r_high)}",
+            "95% interval": _between(row.r_low, row.r_high, 3 if row.r_high > 0.99 else 2),
             "Spearman": number(row.spearman),
             "Direction": row.direction,
             "RMSE": number(row.rmse, digits),
             "Held-out RMSE": number(row.rmse_cv, digits),
             "ΔAIC": number(row.delta_aic, 1),
         }
+        | ({"Offset": number(row.intercept, digits)} if scored.benchmark.link == "offset" else {})
         | ({over: _between(row.observers_low, row.observers_high, own)} if resampled else {})
         for rank, row in enumerate(scored.scores.itertuples(), start=1)
     ]

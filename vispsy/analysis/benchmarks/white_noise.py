@@ -39,7 +39,7 @@ def white_noise(*, data: Path | None = None, samples: Count = 25, seed: Seed = 0
         conditions=conditions,
         ceiling=betz2015.CEILING,
         predict=partial(_illusion_strength, seeds=seeds),
-        default_models=("inrf",),
+        default_models=("band-gain", "inrf", "odog", "lhe2d", "wc2d"),
         batch="noise_frequency",
         x="noise_frequency",
         log_x=True,
