@@ -70,7 +70,7 @@ def test_a_known_threshold_is_recovered_or_held_at_the_highest_contrast(tmp_path
     np.testing.assert_allclose(benchmark.predict(model, benchmark.conditions), -40, atol=0.01)
     model.criterion = 2
     highest = 20 * np.log10(1 - benchmark.conditions["masker_contrast"] / 100)
-    np.testing.assert_allclose(benchmark.predict(model, benchmark.conditions), highest, atol=1e-6)
+    np.testing.assert_allclose(benchmark.predict(model, benchmark.conditions), highest, atol=1e-3)
 
 
 def test_an_accelerating_dn_has_a_dipper(tmp_path):

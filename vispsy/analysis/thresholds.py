@@ -39,7 +39,9 @@ def threshold_benchmark(conditions: pd.DataFrame, notes: Sequence[str], **fields
 def threshold_db(
     model: Model, draw: Callable[[float], Stimulus], *, highest: float = 1.0, guess: float = 0.02
 ) -> float:
-    return 20 * math.log10(min(threshold(model, draw, highest=highest, guess=guess), highest))
+    contrast = min(threshold(model, draw, highest=highest, guess=guess), highest)
+    # Finer digits are the search's own noise, which would pass for a trend in a flat prediction.
+    return round(20 * math.log10(contrast), 3)
 
 
 def masked_test(design: Mapping[str, Any], masker_percent: float, contrast: float) -> Stimulus:

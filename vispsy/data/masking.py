@@ -30,7 +30,8 @@ def read_foley1994(path: Path) -> tuple[pd.DataFrame, list[str]]:
 def read_baker2024(path: Path) -> tuple[pd.DataFrame, list[str]]:
     """A row per pedestal contrast and a column per observer, and an account of the rows."""
     table = _read(path, "baker2024.csv", BAKER_COLUMNS)
-    table = table.without(table.text("observer").str.lower() == "mean", "the observers' mean")
+    labels = table.text("observer").str.normalize("NFKC")
+    table = table.without(labels.str.fullmatch(r"\W*mean\W*", case=False), "the observers' mean")
     pedestal, threshold = map(table.numbers, BAKER_COLUMNS[1:])
     _require(table, (pedestal >= 0) & (pedestal < 99), BAKER_COLUMNS[1], "in %, from 0 to under 99")
     _require(table, np.abs(threshold) < 40, "threshold_dB", "in dB re 1%, from −40 to 40")

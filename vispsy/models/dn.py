@@ -59,13 +59,12 @@ class DN(Cascade):
     def energy(self, y: Sensors, exponent: float | None = None) -> Array:
         """e = |y|^0.6. Another exponent (by default `p`) turns the curve about a pivot."""
         exponent = exponent or self.p
-        pivot = constants.pivot(y.layout)
-        e = np.abs(y.values)
-        e *= y.layout.spread(1 / pivot)
+        pivot, e = constants.pivot(y.layout).tolist(), np.empty_like(y.values)
         # The floor keeps later sums clear of denormal numbers, which are slow.
-        np.maximum(e, 1e-15 ** (1 / exponent), out=e)
-        e **= exponent
-        e *= y.layout.spread(pivot**constants.GAMMA)
+        floor = 1e-15 ** (1 / exponent)
+        for band, (linear, out) in y.layout.pieces(y.values, e):
+            relative = np.maximum(np.abs(linear) / pivot[band], floor)
+            out[:] = pivot[band] ** constants.GAMMA * relative**exponent
         return e
 
     def invert(self, x: Sensors) -> Sensors:
@@ -123,7 +122,7 @@ class DN(Cascade):
     def _interact(self, y: Sensors) -> Array:
         layout, e = y.layout, self.energy(y)
         pool = self.interaction(layout)(e if self.q == self.p else self.energy(y, self.q))
-        pool += layout.spread(self.semisaturation(layout))
-        e *= layout.spread(self.dynamic_range(layout))
-        e /= pool
+        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
+        for band, (own, pooled) in layout.pieces(e, pool):
+            own *= k[band] / (b[band] + pooled)
         return e

@@ -80,8 +80,8 @@ class Cascade(ContrastModel):
         check_memory(stimulus.luminance.shape, per_pixel + 32)
         if not np.ptp(stimulus.luminance):
             return Sensors(np.zeros(layout.starts[-1], np.float32), layout)
-        brightness = resample(self._brightness(stimulus.luminance / stimulus.white), layout.shape)
-        masked = self._spatial_masking(self._contrast(brightness, rate), rate)
+        brightness = self._brightness(stimulus.luminance / stimulus.white)
+        masked = self._spatial_masking(self._contrast(brightness, layout.shape, rate), rate)
         return Sensors(steerable_pyramid(masked, layout), layout)
 
     def compare(self, first: Sensors, second: Sensors) -> float:
@@ -108,10 +108,10 @@ class Cascade(ContrastModel):
         semisaturation = 0.01 + 5 * e.mean()
         return 260 * (semisaturation + 1) * e / (semisaturation + e)
 
-    def _contrast(self, brightness: Array, rate: float) -> Array:
+    def _contrast(self, brightness: Array, shape: tuple[int, int], rate: float) -> Array:
         # With the mean taken out, single precision keeps the faintest patterns.
         mean = float(brightness.mean())
-        deviation = (brightness - mean).astype(np.float32)
+        deviation = resample((brightness - mean).astype(np.float32), shape)
         local = gaussian_blur(deviation, self.contrast_sigma * rate).astype(np.float32)
         return (deviation - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
 

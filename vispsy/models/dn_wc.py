@@ -53,24 +53,26 @@ class DNWC(DN):
 
     def kernel_weights(self, x: Sensors) -> tuple[Array, Array]:
         """The diagonals at the left and the right of W, for a response `x`."""
-        layout, size = x.layout, np.abs(x.values)
-        k, b = self.dynamic_range(layout), self.semisaturation(layout)
-        left = layout.spread(k) / np.maximum(size, _SILENT)
-        size /= layout.spread(natural_energy(layout))
-        # A band at a time, which keeps the many terms of g_n in the processor's cache.
-        for plane, gain in zip(layout.planes(size), k / b, strict=True):
-            plane[:] = float(gain) * Activation(self.activation).mean_slope(plane, self.terms)
-        return left, size
+        layout, f = x.layout, Activation(self.activation)
+        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
+        natural = natural_energy(layout).tolist()
+        weights = np.empty_like(x.values), np.empty_like(x.values)
+        for band, (response, left, right) in layout.pieces(x.values, *weights):
+            size = np.abs(response)
+            left[:] = k[band] / np.maximum(size, _SILENT)
+            right[:] = k[band] / b[band] * f.mean_slope(size / natural[band], self.terms)
+        return weights
 
     def normalize(self, e: Sensors, guess: Sensors) -> Array:
         """k e / (b + H e), with the kernel that `guess` gives."""
         layout = e.layout
-        pool, right = self.kernel_weights(guess)
-        right *= e.values
-        # Excitation may outweigh inhibition, but a pool of energies cannot be negative.
-        pool *= np.maximum(self.connections(layout)(right), 0)
-        pool += layout.spread(self.semisaturation(layout))
-        return np.divide(layout.spread(self.dynamic_range(layout)) * e.values, pool, out=pool)
+        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
+        left, right = self.kernel_weights(guess)
+        pool = self.connections(layout)(np.multiply(right, e.values, out=right))
+        for band, (own, weight, pooled) in layout.pieces(e.values, left, pool):
+            # Excitation may outweigh inhibition, but a pool of energies cannot be negative.
+            pooled[:] = k[band] * own / (b[band] + weight * np.maximum(pooled, 0))
+        return pool
 
     def invert(self, x: Sensors) -> Sensors:
         raise InputError("dn-wc has no inverse in closed form, as its kernel depends on e. Use dn.")

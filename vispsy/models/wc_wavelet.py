@@ -42,27 +42,32 @@ class WaveletWC(DNWC):
 
     def invert(self, x: Sensors) -> Sensors:
         """The energies e whose steady state is `x`: e = α x + W f(x) (Eq. 9)."""
-        return Sensors(self._decay(x.layout, x.values.dtype)(np.abs(x.values)), x.layout)
+        return Sensors(self._decay(x.layout)(np.abs(x.values)), x.layout)
 
     def evolve(self, e: Sensors, dt: float = 1e-5) -> Iterator[Array]:
         """x at every Euler step from x = e, without end (Eq. 14)."""
         longest = 2 / (self.attenuation(e.layout).max() + self._steepest)
         if not 0 < dt < longest:
             raise InputError(f"dt={dt:g} is not stable. Keep it between 0 and {longest:.3g}.")
-        decay, x = self._decay(e.layout, e.values.dtype), e.values
+        decay, x = self._decay(e.layout), e.values
         while True:
             yield x
             x = x + (e.values - decay(x)) * dt
 
     def settle(self, e: Sensors) -> Array:
         """The steady state. Each band takes its own longest safe step, which spares most steps."""
-        layout, decay = e.layout, self._decay(e.layout, e.values.dtype)
-        dt = layout.spread(1 / (self.attenuation(layout) + self._steepest))
-        x = e.values * dt
+        layout, decay = e.layout, self._decay(e.layout)
+        dt = (1 / (self.attenuation(layout) + self._steepest)).tolist()
+        x, limit = np.empty_like(e.values), self.tol * e.values.max()
+        for band, (drive, own) in layout.pieces(e.values, x):
+            own[:] = drive * dt[band]
         for _ in range(self.max_steps):
-            change = e.values - decay(x)
-            x += change * dt
-            if np.abs(change).max() <= self.tol * e.values.max():
+            largest = 0.0
+            for band, (drive, loss, own) in layout.pieces(e.values, decay(x), x):
+                change = drive - loss
+                own += change * dt[band]
+                largest = max(largest, np.abs(change).max())
+            if largest <= limit:
                 return x
         warnings.warn(
             f"wc-wavelet did not settle in {self.max_steps} steps. Raise max_steps or tol.",
@@ -87,11 +92,22 @@ class WaveletWC(DNWC):
     def _steepest(self) -> float:
         return float(Activation(self.activation).slope(np.zeros(1))[0])
 
-    def _decay(self, layout: Layout, dtype: object) -> Operator:
-        alpha = layout.spread(self.attenuation(layout), dtype)
-        natural = layout.spread(constants.natural_energy(layout), dtype)
+    def _decay(self, layout: Layout) -> Operator:
+        """α x + W f(x)."""
+        alpha = self.attenuation(layout).tolist()
+        natural = constants.natural_energy(layout).tolist()
         w, f = self.connections(layout), Activation(self.activation)
-        return lambda x: alpha * x + w(natural * f(x / natural))
+
+        def decay(x: Array) -> Array:
+            activity = np.empty_like(x)
+            for band, (own, out) in layout.pieces(x, activity):
+                out[:] = natural[band] * f(own / natural[band])
+            total = w(activity)
+            for band, (own, out) in layout.pieces(x, total):
+                out += alpha[band] * own
+            return total
+
+        return decay
 
     def _interact(self, y: Sensors) -> Array:
         # Inhibition can take a weak sensor below 0. As a rate, it is then silent.

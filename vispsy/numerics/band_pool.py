@@ -16,7 +16,8 @@ from vispsy.numerics.pyramid import ORIENTATIONS, Layout
 
 # In widths of the Gaussian. Beyond it a weight is under 1e-9 of the largest.
 _REACH = 6.5
-_BLOCK = 32
+# The rows of a block of a banded matrix, and the blocks in a strip of the image.
+_BLOCK, _STRIP = 32, 3
 _NARROWEST = 1e-6
 
 Blocks = list[tuple[slice, slice, Array]]
@@ -60,37 +61,32 @@ class BandPool:
                 mixing = weights[layout.members[to], layout.members[of]]
                 if not mixing.any():
                     continue
-                # Bands are mixed on the coarser of the two grids.
-                if of > to:
-                    target += self._blur(_mix(mixing, source), to, of)
-                else:
-                    target += _mix(mixing, self._blur(source, to, of))
+                down, across = (
+                    _gaussian_blocks(length, to, of, self.sigmas[to], vector.dtype)
+                    for length in layout.shape
+                )
+                # In strips that stay in the cache. Bands are mixed where the strip is narrower.
+                for start in range(0, len(down), _STRIP):
+                    blocks = down[start : start + _STRIP]
+                    strip = _down(blocks, source)
+                    if of > to:
+                        strip = _across(across, _mix(mixing, strip))
+                    else:
+                        strip = _mix(mixing, _across(across, strip))
+                    target[:, blocks[0][0].start : blocks[-1][0].stop] += strip
         return result
-
-    def _blur(self, planes: Array, to: int, of: int) -> Array:
-        down, across = (
-            _gaussian_blocks(length, to, of, self.sigmas[to], planes.dtype)
-            for length in self.layout.shape
-        )
-        rows, columns = self.layout.grids[to]
-        if of > to:
-            return _down(down, _across(across, planes, columns), rows)
-        return _across(across, _down(down, planes, rows), columns)
 
 
 def _mix(weights: Array, planes: Array) -> Array:
     return (weights @ planes.reshape(len(planes), -1)).reshape(-1, *planes.shape[1:])
 
 
-def _down(blocks: Blocks, planes: Array, rows: int) -> Array:
-    result = np.empty((len(planes), rows, planes.shape[2]), planes.dtype)
-    for targets, sources, block in blocks:
-        np.matmul(block, planes[:, sources], out=result[:, targets])
-    return result
+def _down(blocks: Blocks, planes: Array) -> Array:
+    return np.concatenate([block @ planes[:, sources] for _, sources, block in blocks], axis=1)
 
 
-def _across(blocks: Blocks, planes: Array, columns: int) -> Array:
-    lines = planes.reshape(-1, planes.shape[2])
+def _across(blocks: Blocks, planes: Array) -> Array:
+    lines, columns = planes.reshape(-1, planes.shape[2]), blocks[-1][0].stop
     result = np.empty((len(lines), columns), planes.dtype)
     for targets, sources, block in blocks:
         np.matmul(lines[:, sources], block.T, out=result[:, targets])
@@ -107,7 +103,7 @@ def _gaussian_blocks(length: int, to: int, of: int, sigma: float, dtype: Any) ->
         own = targets[start : start + _BLOCK]
         near = slice(*np.searchsorted(sources, [own[0] - reach, own[-1] + reach]))
         block = _unit_rows(own[:, None] - sources[near], sigma)
-        blocks.append((slice(start, start + _BLOCK), near, np.asfortranarray(block, dtype)))
+        blocks.append((slice(start, start + len(own)), near, np.asfortranarray(block, dtype)))
     return blocks
 
 

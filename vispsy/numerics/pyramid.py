@@ -5,8 +5,10 @@ response to an impulse, and applied by real FFTs in single precision.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from vispsy._shared.arrays import Array
 
 ORIENTATIONS = (0.0, 45.0, 90.0, 135.0)
 """The stripes that each band of a scale prefers, in degrees clockwise from vertical."""
+_PIECE = 2**15
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,12 @@ class Layout:
     def planes(self, vector: Array) -> list[Array]:
         """Views of `vector`, one for each band."""
         return [plane for level in self.levels(vector) for plane in level]
+
+    def pieces(self, *vectors: Array) -> Iterator[tuple[int, list[Array]]]:
+        """A band's index and like stretches of `vectors`, short enough to stay in the cache."""
+        for band, (first, last) in enumerate(pairwise(self.starts)):
+            for start in range(first, last, _PIECE):
+                yield band, [each[start : min(start + _PIECE, last)] for each in vectors]
 
     def spread(self, per_band: Array, dtype: Any = np.float32) -> Array:
         """A vector that repeats each band's value for all of its coefficients."""

@@ -21,7 +21,8 @@ PAPERS_PACE, DNS_RANGE = "wc-wavelet", "wc-wavelet (kappa=1)"
 STEPS, STRIDE = 650, 10
 # The second model takes hundreds of steps to settle, so it gets one patch of each photograph.
 _PATCHES = {WaveletWC.kappa: 45, 1.0: 8}
-_SPECTRA = 2
+# The patch for the time course and the spectrum. The first is nearly black.
+_TEXTURED = 2
 
 
 class Configuration(NamedTuple):
@@ -43,8 +44,8 @@ class Evidence:
 
     Attributes:
         dominance: the size of α x over that of W f(x).
-        eigenvalue: the largest real part of the Jacobian's eigenvalues, over the smallest α.
-        course: for one patch, the error of x at every `STRIDE` Euler steps.
+        eigenvalue: for one patch, the Jacobian's rightmost eigenvalue over the smallest α.
+        course: for that patch, the error of x at every `STRIDE` Euler steps.
     """
 
     convergence: float
@@ -81,13 +82,14 @@ def _measure(base: WaveletWC, configuration: Configuration) -> Evidence:
     model = replace(base, **configuration._asdict())
     states = [_steady_state(model, patch) for patch in patches(_PATCHES[model.kappa], 40)]
     errors = np.median([_errors(model, e, x) for e, x in states], axis=0)
-    e, x = states[0]
+    # A slope is far more sensitive than an error to how nearly x has settled.
+    e, x = _steady_state(replace(model, tol=3e-6, max_steps=20000), patches(_TEXTURED, 40)[-1])
     alpha = model.attenuation(e.layout)
     course = []
     if model.kappa == WaveletWC.kappa:
         target = model.normalize(e, x)
         course = [_error(target, now) for now in islice(model.evolve(e), 0, STEPS + 1, STRIDE)]
-    eigenvalue = max(model.spectrum(x)[0] for _, x in states[:_SPECTRA]) / alpha.min()
+    eigenvalue = float(model.spectrum(x)[0] / alpha.min())
     convergence, inverse, activation, dominance = map(float, errors)
     return Evidence(convergence, inverse, activation, dominance, eigenvalue, np.array(course))
 

@@ -41,7 +41,7 @@ def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
         "Activation": case.activation,
         "Width": f"×{case.width:g}",
         "Inverse": "diverges" if math.isinf(evidence.inverse) else f"{evidence.inverse:.2g}",
-        "f(x)": f"{evidence.activation:.2g}",
+        "f(x)": f"{evidence.activation:.3g}",
         "Convergence": f"{evidence.convergence:.3g}",
         "αx / Wf(x)": number(evidence.dominance, 1),
         "Largest eigenvalue / α": number(evidence.eigenvalue),
