@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from vispsy import models
 from vispsy._shared.arrays import Array
@@ -41,7 +42,7 @@ def illusions() -> Study:
         models={name: _Table1(name) for name in ("wc2d", "lhe2d", "wc3d", "lhe3d")},
         cases=ILLUSIONS,
         measure=_measure,
-        judge=_judge,
+        judge=partial(judge_effects, "illusions"),
     )
 
 
@@ -57,10 +58,12 @@ def _measure(model: Model, illusion: str) -> Effect:
     return effect
 
 
-def _judge(label: str, model: Model, effects: Mapping[str, Effect]) -> Iterator[Finding]:
+def judge_effects(
+    group: str, label: str, model: Model, effects: Mapping[str, Effect]
+) -> Iterator[Finding]:
     for illusion, effect in effects.items():
         yield Finding(
-            claim=f"illusions/{illusion}",
+            claim=f"{group}/{illusion}",
             model=label,
             value=effect.value,
             holds=effect.holds,

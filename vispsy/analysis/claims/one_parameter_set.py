@@ -1,12 +1,13 @@
 """Beyond the papers: every brightness model on every illusion, with no tuning."""
 
-from collections.abc import Iterator, Mapping
+from functools import partial
 
 from vispsy import models
 from vispsy._shared.arrays import Array
-from vispsy.analysis.illusions import CRITERIA, ILLUSIONS, Effect, illusion_effect
-from vispsy.analysis.replication import CLAIMS, Finding, Study
-from vispsy.models.registry import Model, kind_of
+from vispsy.analysis.claims.illusions import judge_effects
+from vispsy.analysis.illusions import ILLUSIONS, illusion_effect
+from vispsy.analysis.replication import CLAIMS, Study
+from vispsy.models.registry import kind_of
 from vispsy.stimulus import Stimulus
 
 
@@ -30,17 +31,5 @@ def one_parameter_set() -> Study:
         models={**chosen, "input": _Input()},
         cases=ILLUSIONS,
         measure=illusion_effect,
-        judge=_judge,
+        judge=partial(judge_effects, "one-parameter-set"),
     )
-
-
-def _judge(label: str, model: Model, effects: Mapping[str, Effect]) -> Iterator[Finding]:
-    for illusion, effect in effects.items():
-        yield Finding(
-            claim=f"one-parameter-set/{illusion}",
-            model=label,
-            value=effect.value,
-            holds=effect.holds,
-            criterion=CRITERIA[illusion],
-            note=effect.note,
-        )
