@@ -77,6 +77,7 @@ def test_readings_that_give_no_curve_are_refused(drive, luminance, reason):
         ("drive,luminance\n0,1\n0.2,4.5\n1,90\n", None, 8),
         ("Grey level;Luminance (cd/m²)\n0;1\n51;4,5\n255;90\n", None, 8),
         ("level\tlum\n0\t1\n204.6\t4.5\n1023\t90\n", None, 10),
+        ("reading,drive,lum,lum_sd\n1,0,1,0.1\n2,0.2,4.5,0.1\n3,1,90,2\n", None, 8),
         ("Drive (%),Reading\n0,1\n20,4.5\n100,90\n", 100, 8),
         ("IntensityIn IntensityOut Luminance\n0 0 1\n0.04 0.2 4.5\n1 1 90\n", None, 8),
     ],

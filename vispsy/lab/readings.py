@@ -18,7 +18,8 @@ from vispsy.data.tables import Table, read_table
 
 # In order of preference. In an hrl look-up table, IntensityOut is what reaches the display.
 _DRIVE_NAMES = ("intensityout", "drive", "level", "intensity", "grey", "gray", "dac", "rgb")
-_LUMINANCE_NAMES = ("lum", "reading", "cdm")
+# Whole names, less digits and signs, so that luminance_sd or reading_time is never a reading.
+_LUMINANCE_NAMES = ("(mean|measured)?lum(inance)?s?(mean)?(cdm|nits?)?", "(readings?)?(cdm|nits?)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +55,23 @@ def read_readings(path: Path, full_drive: float | None, bits: int) -> Readings:
         )
     luminance = np.column_stack([table.numbers(name) for name in luminance_columns])
     repeated = np.repeat(drive / full_drive, len(luminance_columns))
-    return Readings(str(path), repeated, luminance.ravel(), tuple(table.account()[1:]))
+    notes = table.account()[1:]
+    if unused := [name for name in table.columns if name not in (drive_column, *luminance_columns)]:
+        notes.append(f"Passed over the columns {', '.join(unused)}.")
+    return Readings(str(path), repeated, luminance.ravel(), tuple(notes))
 
 
 def _columns(table: Table) -> tuple[str, list[str]]:
     plain = {name: re.sub("[^a-z]", "", name.lower()) for name in table.columns}
-    luminance = [name for name in plain if plain[name].startswith(_LUMINANCE_NAMES)]
+    matches = ([k for k, v in plain.items() if v and re.fullmatch(x, v)] for x in _LUMINANCE_NAMES)
+    luminance = next(filter(None, matches), None)
     for wanted in _DRIVE_NAMES:
         drive = [name for name in plain if plain[name].startswith(wanted)]
         if len(drive) == 1 and luminance:
             return drive[0], luminance
     raise InputError(
         f"{table.path} has the columns {', '.join(name[:30] for name in table.columns[:8])}. "
-        "Name one column drive, and start the name of each column of readings with luminance."
+        "Name one drive, and the readings in cd/m² luminance, or luminance1, luminance2 and so on."
     )
 
 

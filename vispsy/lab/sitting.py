@@ -27,7 +27,8 @@ def seat_person(
         else:
             size = (window.width, window.height)
             display = assumed_display(size, run.ppd, brightest(run), measured or _USUAL_HZ)
-            check_design(run, plan_trials(run.protocol, run.observer, run.seed), display)
+            plan = plan_trials(run.protocol, run.observer, run.seed)
+            check_design(run, plan[store.saved :], display, progress)
         if refused := [name for name in faults if name not in waive]:
             raise InputError(
                 f"{'; and '.join(faults[name] for name in refused)}. Mend that, or go ahead with "

@@ -63,7 +63,7 @@ def open_window(bits: int, screen: int) -> Iterator["Window"]:
         )
     except Exception as error:  # Drivers, pyglet and PsychoPy each raise their own.
         raise InputError(
-            f"cannot open a {bits}-bit window: {type(error).__name__}: {str(error).rstrip('.')}. "
+            f"cannot open a window of {bits} bits: {type(error).__name__}: {str(error).rstrip('.')}. "
             "Check that there is a screen of that depth, with OpenGL."
         ) from None
     try:
@@ -139,7 +139,7 @@ class Window:
         """In Hz, or None if flips are not locked to a refresh."""
         periods = np.diff([self.flip() for _ in range(45)][5:])
         low, median, high = np.percentile(periods, [20, 50, 80])
-        steady = high - low < 0.1 * median and median > 1 / _FASTEST_DISPLAY
+        steady = high - low < 0.2 * median and median > 1 / _FASTEST_DISPLAY
         return round(float(1 / median), 2) if steady else None
 
     def pace(self, refresh_hz: float) -> None:

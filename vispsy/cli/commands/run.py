@@ -89,7 +89,7 @@ def command(
             else:
                 seat_person(store, profile, screen, waive or [], progress)
     if store.run.finished:
-        print(f"Saved {store.saved} {run.origin} trials. Score them with: vispsy score {folder}")
+        print(f"Saved {store.saved} {run.origin} trials in {folder}, for `vispsy score`.")
     else:
         print(f"Stopped with {store.saved} of {len(plan)} trials saved. The same command goes on.")
 
