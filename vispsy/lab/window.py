@@ -62,9 +62,10 @@ def open_window(bits: int, screen: int) -> Iterator["Window"]:
             autoLog=False,
         )
     except Exception as error:  # Drivers, pyglet and PsychoPy each raise their own.
+        reason = f"{type(error).__name__}: {str(error).rstrip('.')}"
         raise InputError(
-            f"cannot open a window of {bits} bits: {type(error).__name__}: {str(error).rstrip('.')}. "
-            "Check that there is a screen of that depth, with OpenGL."
+            f"cannot open a window of {bits} bits: {reason}. Check that there is a screen of that "
+            "depth, with OpenGL."
         ) from None
     try:
         yield Window(native, bits)
