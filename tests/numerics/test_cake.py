@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import special
 from scipy.interpolate import BSpline
 
-from vispsy.numerics.blur import cosines
 from vispsy.numerics.cake import lift, project
+from vispsy.numerics.gaussian import cosines
 
 
 def by_fourier_transform(image, orientations):

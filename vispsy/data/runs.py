@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from vispsy._shared.documents import read_document
 from vispsy._shared.errors import InputError
 from vispsy._shared.recipes import Strict
-from vispsy.data.documents import read_document
 from vispsy.data.protocol import Protocol
 from vispsy.data.trials import TRIALS, Origin, Trial, read_trials
 

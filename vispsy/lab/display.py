@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from pydantic import PositiveInt, model_validator
 
 from vispsy._shared.arrays import Array
+from vispsy._shared.documents import read_document
 from vispsy._shared.errors import InputError
 from vispsy._shared.parameters import NonNegative, Positive
 from vispsy._shared.recipes import Strict
-from vispsy.data.documents import read_document
 from vispsy.stimulus import Stimulus
 
 PROFILE = "display.json"

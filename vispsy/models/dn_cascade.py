@@ -112,7 +112,7 @@ class Cascade(ContrastModel):
         # With the mean taken out, single precision keeps the faintest patterns.
         mean = float(brightness.mean())
         deviation = resample((brightness - mean).astype(np.float32), shape)
-        local = gaussian_blur(deviation, self.contrast_sigma * rate).astype(np.float32)
+        local = gaussian_blur(deviation, self.contrast_sigma * rate)
         return (deviation - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
 
     def _spatial_masking(self, contrast: Array, rate: float) -> Array:

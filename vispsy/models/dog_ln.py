@@ -11,7 +11,7 @@ from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
 from vispsy.models.registry import MODELS
-from vispsy.numerics.strided import strided_blur
+from vispsy.numerics.blur import gaussian_blur
 from vispsy.stimulus import Stimulus
 
 _PPD = 64  # The paper gives its widths in pixels of this display.
@@ -51,7 +51,7 @@ class DoGLN(Checked):
         check_memory(stimulus.luminance.shape, 80)
         image = apply_front_end(self.front_end, stimulus)
         mean, centre, surround = (
-            strided_blur(image, sigma * stimulus.ppd)
+            gaussian_blur(image, sigma * stimulus.ppd)
             for sigma in (self.sigma_m, self.sigma_centre, self.sigma_surround)
         )
         # In place: on a large image, fresh memory costs as much as the arithmetic.

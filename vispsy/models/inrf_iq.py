@@ -11,7 +11,7 @@ from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd
 from vispsy.models.inrf import INRF
 from vispsy.models.registry import MODELS
-from vispsy.numerics.blur import gaussian_weights
+from vispsy.numerics.gaussian import gaussian_weights
 from vispsy.stimulus import Stimulus
 
 # The papers give some widths in pixels, which are taken as these.

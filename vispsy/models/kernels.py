@@ -6,6 +6,8 @@ A kernel is any function `(image, ppd) -> image` that filters linearly.
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from vispsy._shared.arrays import Array
 from vispsy._shared.parameters import Checked, Degrees
 from vispsy.numerics.blur import box_blur, gaussian_blur
@@ -20,7 +22,7 @@ class Gaussian(Checked):
     sigma: Degrees
 
     def __call__(self, image: Array, ppd: float) -> Array:
-        return gaussian_blur(image, self.sigma * ppd)
+        return gaussian_blur(np.asarray(image, float), self.sigma * ppd)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,4 +32,4 @@ class Box(Checked):
     width: Degrees
 
     def __call__(self, image: Array, ppd: float) -> Array:
-        return box_blur(image, self.width * ppd)
+        return box_blur(np.asarray(image, float), self.width * ppd)

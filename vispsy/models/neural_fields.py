@@ -22,9 +22,9 @@ from vispsy._shared.parameters import Checked, Count, Degrees, Frequency, NonNeg
 from vispsy.models.field_presets import Presets, table_1
 from vispsy.models.registry import MODELS
 from vispsy.numerics import cake
+from vispsy.numerics.blur import gaussian_blur
 from vispsy.numerics.interaction import stack_interaction
 from vispsy.numerics.stacks import euler_step, stack_blur
-from vispsy.numerics.strided import strided_blur
 from vispsy.stimulus import Stimulus
 
 _POLYNOMIAL = (-7.7456, 0, 15.836, 0, -11.013, 0, 3.7891, 0)
@@ -73,7 +73,7 @@ class _Field(Checked):
         """The activity at the start and after each step, in one array that is overwritten."""
         check_memory(stimulus.luminance.shape, 64 + 28 * getattr(self, "orientations", 1))
         f = stimulus.luminance / stimulus.white
-        mu = strided_blur(f, self.sigma_mu * stimulus.ppd)
+        mu = gaussian_blur(f, self.sigma_mu * stimulus.ppd)
         activity, drive = self._lift(f, stimulus.ppd), self._lift(self.lam * f + mu, stimulus.ppd)
         widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
         while True:

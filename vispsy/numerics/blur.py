@@ -1,32 +1,24 @@
-"""Unit-sum filters with a mirror boundary (scipy's `reflect`), at any width.
+"""Blurs with a mirror boundary, whose cost per pixel does not grow with the image.
 
-Under a mirror boundary the cosines of the DCT are the eigenvectors of every symmetric kernel, so
-a blur is a gain on each cosine, and a wide blur leaves only the first few.
+A Gaussian is two narrower ones in turn. After the first, a few nodes for each width hold all that
+is left, so the blur is Aᵀ A for a banded matrix A with a row for each node.
 """
 
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from vispsy._shared.arrays import Array
 
-_NEGLIGIBLE_GAIN = 1e-12
-# Beyond this many cosines the DCT beats a matrix product.
-_MOST_COSINES = 128
+# In widths of the narrower Gaussian. Aliasing and the cut tails are then both about 1e-12.
+_SPACING, _REACH = 0.6, 7.5
+_SMALLEST_BLOCK = 32
+NARROWEST = 2.0
+"""In px. Under this the nodes outnumber the pixels, and `shrink` and `grow` do not apply."""
 
-
-def gaussian_blur(image: Array, sigma: float) -> Array:
-    """Blur the last two axes with a Gaussian of `sigma` px. A `sigma` of 0 is a delta."""
-    if sigma == 0:
-        return image
-    rows, columns = image.shape[-2:]
-    down, across = gaussian_gains(rows, sigma), gaussian_gains(columns, sigma)
-    if max(down.size, across.size) <= _MOST_COSINES:
-        left, right = cosines(rows, down.size), cosines(columns, across.size)
-        return left @ (left.T @ (image @ right) * np.outer(down, across)) @ right.T
-    spectrum = fft.dctn(image, axes=(-2, -1))[..., : down.size, : across.size]
-    return fft.idctn(spectrum * np.outer(down, across), s=(rows, columns), axes=(-2, -1))
+Block = tuple[slice, slice, Array]
+"""A dense piece of A: its nodes, its pixels and its weights."""
 
 
 def box_blur(image: Array, width: float) -> Array:
@@ -39,29 +31,58 @@ def box_blur(image: Array, width: float) -> Array:
     return image
 
 
-def gaussian_weights(sigma: float, reach: int) -> Array:
-    """A unit-sum Gaussian sampled from −`reach` to `reach`."""
-    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
-    return weights / weights.sum()
+def gaussian_blur(image: Array, sigma: float) -> Array:
+    """Blur a 2-D image by a unit-sum Gaussian of `sigma` px, in the image's own precision."""
+    if sigma < NARROWEST:
+        return ndimage.gaussian_filter(image, sigma, truncate=_REACH)
+    return grow(shrink(image, sigma), image.shape, sigma)
 
 
-@lru_cache(maxsize=64)
-def gaussian_gains(length: int, sigma: float) -> Array:
-    """The gain of a sampled Gaussian on each cosine, up to the last that is not negligible."""
-    omega = np.pi * np.arange(length) / length
-    if sigma < 3:
-        # So narrow a kernel aliases, and the continuous transform would be wrong.
-        reach = int(8 * sigma) + 1
-        gains = np.cos(np.outer(omega, np.arange(-reach, reach + 1))) @ gaussian_weights(
-            sigma, reach
+def shrink(image: Array, sigma: float) -> Array:
+    """The first half of the blur: an image to its nodes, transposed."""
+    return _to_nodes(_to_nodes(image, sigma).T, sigma)
+
+
+def grow(nodes: Array, shape: tuple[int, ...], sigma: float, out: Array | None = None) -> Array:
+    """The second half."""
+    rows, columns = shape
+    halfway = _to_pixels(nodes, np.empty((columns, nodes.shape[1]), nodes.dtype), sigma)
+    return _to_pixels(
+        halfway.T, np.empty((rows, columns), nodes.dtype) if out is None else out, sigma
+    )
+
+
+def _to_nodes(image: Array, sigma: float) -> Array:
+    blocks = _blocks(len(image), sigma, image.dtype.name)
+    result = np.zeros((blocks[-1][0].stop, image.shape[1]), image.dtype)
+    for nodes, pixels, weights in blocks:
+        result[nodes] += weights @ image[pixels]
+    return result
+
+
+def _to_pixels(values: Array, out: Array, sigma: float) -> Array:
+    for nodes, pixels, weights in _blocks(len(out), sigma, out.dtype.name):
+        np.matmul(weights.T, values[nodes], out=out[pixels])
+    return out
+
+
+@lru_cache(maxsize=32)
+def _blocks(length: int, sigma: float, dtype: str) -> list[Block]:
+    side = max(_SMALLEST_BLOCK, int(8 * sigma))
+    width = min(sigma, 3 * length) / 2**0.5  # By then the kernel is flat.
+    count = int(np.ceil(length / (_SPACING * width)))
+    places, reach = (np.arange(count) + 0.5) * length / count, _REACH * width
+    turns = int(reach / (2 * length)) + 1
+    gain = np.sqrt(length / count / (2 * np.pi)) / width
+    blocks = []
+    for start in range(0, length, side):
+        x = np.arange(start, min(start + side, length)) + 0.5
+        nodes = slice(*np.searchsorted(places, [x[0] - reach, x[-1] + reach]))
+        mirrors = np.array(
+            [s * x + 2 * length * n for s in (1, -1) for n in range(-turns, turns + 1)]
         )
-    else:
-        gains = np.exp(-0.5 * (sigma * omega) ** 2)
-    return gains[: np.count_nonzero(gains > _NEGLIGIBLE_GAIN)]
-
-
-@lru_cache(maxsize=16)
-def cosines(length: int, count: int) -> Array:
-    """The first `count` orthonormal DCT-II vectors, as columns."""
-    basis = np.cos(np.outer(np.arange(length) + 0.5, np.arange(count) * np.pi / length))
-    return basis / np.linalg.norm(basis, axis=0)
+        weights = gain * np.exp(-0.5 * ((places[nodes, None, None] - mirrors) / width) ** 2).sum(
+            axis=1
+        )
+        blocks.append((nodes, slice(start, start + side), np.round(weights, 16).astype(dtype)))
+    return blocks

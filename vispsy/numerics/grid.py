@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.blur import cosines, gaussian_gains
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.gaussian import cosines, gaussian_gains
 
 _NEGLIGIBLE_GAIN = 1e-5
 _STRIDE = 8

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.blur import gaussian_weights
+from vispsy.numerics.gaussian import gaussian_weights
 
 # In widths: beyond this a Gaussian, or its transform, is under a millionth of its peak.
 _REACH = 5.3

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import linalg
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.blur import gaussian_weights
+from vispsy.numerics.blur import NARROWEST, gaussian_blur, grow, shrink
 from vispsy.numerics.compiled import compiled
-from vispsy.numerics.strided import NARROWEST, grow, shrink, strided_blur
+from vispsy.numerics.gaussian import gaussian_weights
 
 
 def blur_slices(stack: Array, slices: float) -> Array:
@@ -35,7 +35,7 @@ def stack_blur(
     """Blur `nonlinearity(stack)` by `sigma` px, with a mirror boundary, and by `slices`."""
     if sigma < NARROWEST:
         return blur_slices(
-            np.array([strided_blur(nonlinearity(each), sigma) for each in stack]), slices
+            np.array([gaussian_blur(nonlinearity(each), sigma) for each in stack]), slices
         )
     # The slices go one at a time, which keeps them in the cache, and are mixed while small.
     nodes = blur_slices(np.array([shrink(nonlinearity(each), sigma) for each in stack]), slices)

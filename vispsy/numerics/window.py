@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.blur import gaussian_weights
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.gaussian import gaussian_weights
 
 _ENTRIES_PER_SIDE = 2048
 _NEGLIGIBLE_WEIGHT = 1e-5

@@ -1,4 +1,4 @@
-"""The JSON documents that vispsy writes and reads back: display profiles and run records."""
+"""The JSON documents that vispsy writes and reads back: display profiles, run records and fits."""
 
 import json
 from pathlib import Path
