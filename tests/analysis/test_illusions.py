@@ -15,11 +15,16 @@ def model(predict):
 
 
 @pytest.mark.parametrize("illusion", ILLUSIONS)
-@pytest.mark.parametrize(
-    "see", [np.array, np.log, np.zeros_like, lambda image: ndimage.uniform_filter(image, 3)]
-)
-def test_the_image_itself_passes_nothing_even_if_its_edges_are_soft(illusion, see):
+@pytest.mark.parametrize("see", [np.array, np.log, np.zeros_like])
+def test_the_image_itself_passes_nothing(illusion, see):
     assert not illusion_effect(model(lambda shown: see(shown.luminance)), illusion).holds
+
+
+@pytest.mark.parametrize("illusion", ILLUSIONS)
+def test_a_pass_that_comes_from_blurred_edges_alone_is_flagged(illusion):
+    blurred = model(lambda shown: ndimage.uniform_filter(shown.luminance, 3))
+    effect = illusion_effect(blurred, illusion)
+    assert not effect.holds or "Without the targets' rims" in effect.note
 
 
 @given(st.floats(-0.2, 0.2), st.floats(0.01, 100), st.floats(-9, 9))

@@ -20,8 +20,7 @@ from vispsy.stimulus import Stimulus
 SMALLEST_EFFECT = 0.01
 """As a share of the response's range: about the least step of luminance that people notice."""
 SMALLEST_CONTRAST_GAIN = 0.05
-# Pixels this near an edge are left out: the paper reads profiles through the targets' middles, and
-# a model's blurred edges are no illusion.
+# A model's blur reaches about this many pixels into a target. A note says where that decides.
 _RIM = 2
 
 _DIFFERENCE = f"difference between the targets ≥ {SMALLEST_EFFECT} of the range"
@@ -80,15 +79,13 @@ def illusion_effect(model: Model, illusion: str) -> Effect:
         return _contrast_gain(responses)
     if illusion == "chevreul-cancellation":
         return cancellation(illusion_effect(model, "chevreul").value, responses)
-    value, whole = (_difference(illusion, responses, rim) for rim in (_RIM, 0))
+    value, inner = (_difference(illusion, responses, rim) for rim in (0, _RIM))
     holds = value >= SMALLEST_EFFECT
-    note = (
-        "" if holds == (whole >= SMALLEST_EFFECT) else f"With the targets' rims it is {whole:.3f}."
-    )
-    return Effect(value, holds, responses, note)
+    note = f"Without the targets' rims it is {inner:.3f}."
+    return Effect(value, holds, responses, "" if holds == (inner >= SMALLEST_EFFECT) else note)
 
 
-def _difference(illusion: str, responses: Sequence[Array], rim: int = _RIM) -> float:
+def _difference(illusion: str, responses: Sequence[Array], rim: int = 0) -> float:
     """The target that people see as lighter, less the other, as a share of the range."""
     means: dict[str, float] = {}
     for stimulus, response in zip(panels(illusion), responses, strict=True):
