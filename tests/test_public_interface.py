@@ -3,10 +3,17 @@
 import subprocess
 import sys
 from dataclasses import FrozenInstanceError, fields
+from pathlib import Path
 
 import pytest
+import typer
 
 import vispsy
+from vispsy._shared.parameters import parameters_of
+from vispsy.analysis.benchmark import BENCHMARKS
+from vispsy.cli import app
+from vispsy.models.registry import MODELS
+from vispsy.stimuli.registry import GENERATORS
 
 
 def test_public_names():
@@ -14,6 +21,32 @@ def test_public_names():
     assert {"models", "stimuli"} <= set(vispsy.__all__)
     assert {"load_set", "make", "names"} <= set(vispsy.stimuli.__all__)
     assert {"Box", "Gaussian", "make", "names"} <= set(vispsy.models.__all__)
+    readouts = {"distance", "probability_correct", "response_curve", "threshold"}
+    assert readouts <= set(vispsy.models.__all__)
+
+
+def interface():
+    commands = typer.main.get_command(app).commands
+    found = {
+        f"command {name}": [option for each in command.params for option in each.opts]
+        for name, command in commands.items()
+    }
+    for kind, registry in {
+        "stimulus": GENERATORS,
+        "model": MODELS,
+        "benchmark": BENCHMARKS,
+    }.items():
+        found |= {
+            f"{kind} {name}": list(parameters_of(registry[name])) for name in registry.names()
+        }
+    return found
+
+
+def test_no_command_flag_or_parameter_is_lost():
+    today = interface()
+    for line in Path(__file__).with_name("public_interface.txt").read_text().splitlines():
+        owner, _, names = line.partition(":")
+        assert set(names.split()) <= set(today[owner]), owner
 
 
 @pytest.mark.parametrize("name", vispsy.stimuli.names())
