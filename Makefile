@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+DATA ?= ../shared/data
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench
+.PHONY: demo test bench leaderboard
 
 demo: $(VENV)/.installed
 	$(BIN)/vispsy score white-noise --out results
@@ -17,6 +18,9 @@ test: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m benchmarks
+
+leaderboard: $(VENV)/.installed
+	$(BIN)/python docs/draw_leaderboard.py $(DATA)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -11,6 +11,7 @@ from benchmarks.measure import peak_bytes, timed, warm_seconds
 from vispsy.cli.terminal import print_table
 
 _CASES, _TABLES = ("inrf", "lhe", "odog", "dn"), ("scaling", "commands", "stimulus_sets")
+_LONG_SECONDS = 10
 
 
 def main(names: list[str]) -> None:
@@ -32,7 +33,10 @@ def _row(case: Case) -> dict[str, Any]:
     fast, fast_peak = warm_seconds(case.fast), peak_bytes(case.fast)
     # Traced on its first call, so that what a baseline builds and keeps is counted.
     slow_peak = peak_bytes(case.slow)
-    slow, error = warm_seconds(case.slow), case.error(result, case.slow())
+    baseline, slow = timed(case.slow)
+    if slow < _LONG_SECONDS:
+        slow = warm_seconds(case.slow)
+    error = case.error(result, baseline)
     return {
         "Work": case.work,
         "Baseline": case.baseline,

@@ -23,6 +23,8 @@ def the_equation(model, image, ppd):
     window = np.outer(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) for n in image.shape))
     f, wedges = polar(image.shape, ppd)
     power = wedges * np.abs(np.fft.fft2(image * window)) ** 2
+    power[:, np.fft.fftfreq(len(image)) == -0.5] = 0
+    power[:, :, np.fft.fftfreq(image.shape[1]) == -0.5] = 0
     mirrored = np.pad(image, [(0, n) for n in image.shape], mode="symmetric")
     spectrum = np.fft.fft2(mirrored)
     out_f, out_wedges = polar(mirrored.shape, ppd)
@@ -43,12 +45,12 @@ def test_it_follows_its_equation(shape):
     expected = the_equation(MODEL, image, ppd=20)
     # Rings are a 24th of an octave wide, and the steep exponent magnifies that.
     error = MODEL.predict(vispsy.Stimulus(image, 20)) - expected
-    assert np.abs(error).max() < 0.01 * np.ptp(expected)
+    assert np.abs(error).max() < 0.005 * np.ptp(expected)
 
 
 @given(st.integers(1, 30), st.integers(1, 30), st.integers(0, 99))
 def test_it_turns_with_the_image(rows, columns, seed):
-    image = np.random.default_rng(seed).random((2 * rows - 1, 2 * columns - 1))
+    image = np.random.default_rng(seed).random((rows, columns))
     turned = MODEL.predict(vispsy.Stimulus(np.rot90(image), 30))
     np.testing.assert_allclose(
         turned, np.rot90(MODEL.predict(vispsy.Stimulus(image, 30))), atol=1e-4

@@ -2,6 +2,7 @@
 
 import pkgutil
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated, NoReturn
@@ -37,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             stream.reconfigure(errors="replace")
     try:
         with convergence_notes() as notes:
+            # joblib replaces a worker whose caches have grown. No work is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             status = app(arguments, prog_name="vispsy", standalone_mode=False)
     except InputError as error:
         _fail(str(error))

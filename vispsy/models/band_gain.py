@@ -31,10 +31,10 @@ class BandGain(Checked):
 
     fitted_on: ClassVar[tuple[str, ...]] = ("white-noise",)
 
-    frequency: Frequency = 2.65
-    bandwidth: Annotated[Positive, Unit("octaves")] = 0.42
-    tracking: float = 0.41
-    exponent: Positive = 12.0
+    frequency: Frequency = 2.61
+    bandwidth: Annotated[Positive, Unit("octaves")] = 0.376
+    tracking: float = 0.438
+    exponent: Positive = 10.0
     slope: float = 0.1
 
     def predict(self, stimulus: Stimulus) -> Array:

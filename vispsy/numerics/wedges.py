@@ -38,8 +38,10 @@ def wedge_power(image: Array) -> Array:
     windowed = image * across
     windowed *= down[:, None]
     spectrum = fft.rfft2(windowed, norm="forward")
-    # Every other column stands for its mirror image too.
-    spectrum[:, 1 : (image.shape[1] + 1) // 2] *= 2**0.5
+    spectrum[:, 1:] *= 2**0.5  # These columns stand for their mirror images too.
+    # At the Nyquist frequency the two obliques are the same pixels, so it has no orientation.
+    rows, columns = image.shape
+    spectrum[2 * np.arange(rows) == rows] = spectrum[:, (columns + 1) // 2 :] = 0
     polar = _polar(image.shape, cosine=False)
     power = np.zeros((ring_frequencies(image.shape).size, 4))
     _accumulate(power, spectrum, polar.ring, polar.cos, polar.sin)
