@@ -27,13 +27,14 @@ ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "leaderboard"
 BUILT_IN = ["white-noise", "modelfest"]
 FROM_FILES = ["crispening", "white-pairs", "dn-thresholds", "live-blur"]
+SOURCES = {"image-quality": "blurred images of LIVE Release 2 (Sheikh, Wang, Cormack & Bovik)"}
 # These take seconds an image, and 25 noise samples are 900 images.
 FEWER_SAMPLES = {"wc3d": 5, "lhe3d": 5}
 
 INTRODUCTION = """# Leaderboard
 
 Every model on every benchmark that applies. `make leaderboard DATA=FOLDER` writes this page, where
-the folder holds the [public data](data.md); from scratch that takes about an hour on two cores.
+the folder holds the [public data](data.md); from scratch that takes about 45 minutes on two cores.
 
 - **RMSE is held out** in every row: the [link](scoring.md#the-statistics), and any parameters
   fitted to that benchmark, were fitted without the condition that they predict.
@@ -41,8 +42,11 @@ the folder holds the [public data](data.md); from scratch that takes about an ho
 - *Published* means a model's defaults. Its page says which of those had to be estimated.
 - Only the models with a shipped recipe (`vispsy list fits`) were fitted. Each fit is also scored on
   the other benchmarks, which it has not seen.
-- The forms of [band-gain](band-gain.md) and of `dn-thresholds` were chosen after looking at their
-  data, which flatters even a held-out score.
+- The forms of [band-gain](band-gain.md) and of
+  [`dn-thresholds`](normalization.md#the-shipped-fit) were chosen after looking at their data, which
+  flatters even a held-out score.
+- `white-noise-inrf` uses 5 noise samples, and its search did not converge in the folds. INRF's
+  readout differs far more between gratings than within one, so its link extrapolates wildly.
 - Where a data file does not give its stimulus, the benchmark rests on assumptions. Its report
   from `vispsy score` states them.
 """
@@ -57,7 +61,8 @@ def main(data: Path) -> None:
     for word in FROM_FILES:
         benchmarks |= {each.name: each for each in load_benchmarks([word], data=data)}
     sections = [section(benchmark, fits) for benchmark in benchmarks.values()]
-    page = "\n".join([INTRODUCTION, *sections, "## Fitted parameters\n", *map(parameters, fits)])
+    fitted = "## Fitted parameters\n\n" + "".join(map(parameters, fits))
+    page = "\n".join([INTRODUCTION, *sections, fitted])
     (ROOT / "docs" / "leaderboard.md").write_text(page, encoding="utf-8")
 
 
@@ -82,10 +87,12 @@ def section(benchmark: Benchmark, fits: list[str]) -> str:
     by_error = benchmark.link == "offset"
     table = pd.DataFrame(rows).sort_values("RMSE" if by_error else "r", ascending=by_error)
     count = benchmark.conditions["scored"].sum()
+    source = SOURCES.get(benchmark.name, benchmark.source)
+    ceiling = "unknown" if pd.isna(benchmark.ceiling) else number(benchmark.ceiling)
     return (
-        f"## {benchmark.title}\n\n`{benchmark.name}`: {count} conditions; {benchmark.source}. "
-        f"Noise ceiling: {number(benchmark.ceiling)}. RMSE is of {benchmark.measure.lower()}"
-        f"{f' ({benchmark.unit})' if benchmark.unit else ''}.\n\n{markdown(table)}"
+        f"## {benchmark.title}\n\n`{benchmark.name}`: {count} conditions; {source}. "
+        f"Noise ceiling: {ceiling}. Measure: {benchmark.measure.lower()} ({benchmark.unit})."
+        f"\n\n{markdown(table)}"
     )
 
 
@@ -112,12 +119,13 @@ def scored_row(benchmark: Benchmark, spec: str, seen: list[str]) -> dict[str, An
 
 
 def row(benchmark: Benchmark, spec: str, origin: str, score: Any, rmse: float) -> dict[str, Any]:
+    interval = f"{number(score['r_low'])} to {number(score['r_high'])}"
     offset = {"Offset": score["intercept"]} if benchmark.link == "offset" else {}
     return {
         "Model": f"`{spec}`",
         "Parameters": origin,
         "r": score["r"],
-        "95% interval": f"{number(score['r_low'])} to {number(score['r_high'])}",
+        "95% interval": "–" if pd.isna(score["r"]) else interval,
         "Spearman": float("nan"),
         "RMSE": rmse,
         **offset,
@@ -131,7 +139,7 @@ def parameters(name: str) -> str:
         f"{each.parameter} {each.value:.3g}" + " (at a bound)" * each.at_bound
         for each in table.itertuples()
     ]
-    return f"- `{name}`: {', '.join(values)}.\n"
+    return f"- `{name}`, a fit of `{read_fit(name).model}`: {', '.join(values)}.\n"
 
 
 def markdown(table: pd.DataFrame) -> str:

@@ -23,6 +23,7 @@ _REACH, _SQUARE, _TILE = 4.5, 2.5, 32
 _SMALLEST_TILE = 64
 _NODES_PER_SIGMA, _STACK_NODES_PER_SIGMA = 8, 4
 _MOST_EVEN_LEVELS = 512
+_COUPLING_ROWS = 128
 
 
 def gaussian_interaction(
@@ -103,7 +104,11 @@ def _stack_on_grid(
 
 
 def _couple(spectrum: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:
-    coupling = nonlinearity(levels[:, None] - levels).astype(np.float32)
+    # Some rows at a time: with thousands of levels, the temporaries would outweigh the image.
+    coupling = np.empty((levels.size, levels.size), np.float32)
+    for start in range(0, levels.size, _COUPLING_ROWS):
+        rows = slice(start, start + _COUPLING_ROWS)
+        coupling[rows] = nonlinearity(levels[rows, None] - levels)
     return (spectrum.reshape(-1, levels.size) @ coupling).reshape(spectrum.shape)
 
 
