@@ -3,13 +3,13 @@ VENV ?= .venv
 DATA ?= ../shared/data
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench leaderboard
+.PHONY: demo test bench leaderboard system-packages
 
 demo: $(VENV)/.installed
 	$(BIN)/vispsy score white-noise --out results
 
-test: $(VENV)/.installed-dev
-	sh .ci/system-packages
+test:
+	$(MAKE) --jobs 2 $(VENV)/.installed-dev system-packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -21,6 +21,9 @@ bench: $(VENV)/.installed
 
 leaderboard: $(VENV)/.installed
 	$(BIN)/python docs/draw_leaderboard.py $(DATA)
+
+system-packages:
+	sh .ci/system-packages
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

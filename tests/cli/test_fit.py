@@ -14,6 +14,7 @@ judgement = "brightness"
 instructions = "Match the patch to the target."
 repeats = 4
 background = 50.0
+ppd = 12
 stimulus = { white = 100.0 }
 comparison = { generator = "matching-patch", white = 100.0 }
 
