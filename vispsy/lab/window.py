@@ -34,7 +34,7 @@ def require_psychopy() -> None:
     if find_spec("psychopy") is None:
         raise InputError(
             "showing a window needs PsychoPy, which is not installed. Install vispsy with its lab "
-            "extra: pip install 'vispsy[lab]'."
+            "extra: pip install '.[lab]' in a clone."
         )
 
 

@@ -2,11 +2,13 @@
 
 import math
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from vispsy._shared.arrays import Array
@@ -137,7 +139,10 @@ def _curve(
     place, values = place[order], rows[column].to_numpy()[order]
     scored, style = rows["scored"].to_numpy(bool)[order], line_style(index)
     axes.plot(place[scored], values[scored], label=label, marker=".", markersize=3, **style)
-    axes.plot(place[~scored], values[~scored], "_", color=style["color"], markersize=9)
+    mark: Any = {"marker": "_", "markersize": 9, "linestyle": "", "color": style["color"]}
+    # A link was not fitted to these conditions, and can throw them far off: they set no limits.
+    add = axes.add_artist if column == "linked" else axes.add_line
+    add(Line2D(place[~scored], values[~scored], **mark))
 
 
 def _wrapped(label: str, width: int) -> str:

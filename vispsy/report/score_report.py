@@ -48,7 +48,11 @@ def write_scores(
     models = [
         {
             "Model": label,
-            "Parameters": ", ".join(f"{k} = {v}" for k, v in values.items() if v is not None),
+            "Parameters": ", ".join(
+                f"{k} = {v:.6g}" if isinstance(v, float) else f"{k} = {v}"
+                for k, v in values.items()
+                if v is not None
+            ),
         }
         for label, values in parameters.items()
     ]
@@ -172,6 +176,8 @@ def _pictures(scored: Scored) -> list[Picture]:
         caption = f"{points}, and each model's prediction through its fitted link."
         if (scored.scores["slope"] == 0).any():
             caption += " A model that runs in the wrong direction is drawn as a constant."
+        if not benchmark.conditions["scored"].all():
+            caption += " Dashes mark predictions that are not scored, if they are within the axes."
         pictures = [Picture(f"{name}-data", curves_figure(scored, benchmark.x), caption)]
         if benchmark.link == "line":
             caption = "Each model's own readout, in its own units, with nothing fitted to it."
