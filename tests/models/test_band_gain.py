@@ -1,4 +1,4 @@
-from dataclasses import fields
+from dataclasses import asdict, fields
 
 import numpy as np
 import pytest
@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vispsy
+from vispsy.analysis.illusions import illusion_effect
 from vispsy.models.readouts import target_means
+from vispsy.models.stored_fit import read_fit
 
 MODEL = vispsy.models.make("band-gain")
 
@@ -72,3 +74,12 @@ def test_noise_near_three_cycles_removes_whites_illusion():
 
     assert strength(0) > 0
     assert abs(strength(3)) < 0.3 * min(strength(0), strength(9))
+
+
+@pytest.mark.parametrize("illusion", ["white", "simultaneous-contrast"])
+def test_it_shows_the_two_classic_illusions(illusion):
+    assert illusion_effect(MODEL, illusion).holds
+
+
+def test_its_defaults_are_the_shipped_fit():
+    assert asdict(MODEL) == pytest.approx(read_fit("white-noise-band-gain").parameters, rel=0.01)
