@@ -36,7 +36,7 @@ INTRODUCTION = """# Leaderboard
 Every model on every benchmark that applies. `make leaderboard DATA=FOLDER` writes this page, where
 the folder holds the [public data](data.md); from scratch that takes about 45 minutes on two cores.
 
-- **RMSE is held out** in every row: the [link](scoring.md#the-statistics), and any parameters
+- **RMSE is held out** in every row: the [link](scoring.md#the-scores), and any parameters
   fitted to that benchmark, were fitted without the condition that they predict.
 - A row that was **fitted here** gives the held-out r, and the in-sample r in the last column.
 - *Published* means a model's defaults. Its page says which of those had to be estimated.
