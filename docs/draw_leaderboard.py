@@ -34,7 +34,7 @@ FEWER_SAMPLES = {"wc3d": 5, "lhe3d": 5}
 INTRODUCTION = """# Leaderboard
 
 Every model on every benchmark that applies. `make leaderboard DATA=FOLDER` writes this page, where
-the folder holds the [public data](data.md); from scratch that takes about 45 minutes on two cores.
+the folder holds the [public data](data.md). The fits are slow, and the command resumes.
 
 - **RMSE is held out** in every row: the [link](scoring.md#the-scores), and any parameters
   fitted to that benchmark, were fitted without the condition that they predict.
