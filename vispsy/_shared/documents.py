@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.errors import InputError, newer_format
 
 Schema = TypeVar("Schema", bound=BaseModel)
 _MOST_BYTES = 2**24
@@ -24,10 +24,7 @@ def read_document(path: Path, schema: type[Schema], remedy: str) -> Schema:
     if not isinstance(content, dict) or "format_version" not in content:
         raise InputError(f"{path} was not written by vispsy. {remedy}")
     if content["format_version"] != 1:
-        raise InputError(
-            f"{path} has format_version {content['format_version']!r}, and this vispsy reads 1. "
-            "Upgrade vispsy."
-        )
+        raise newer_format(path, content["format_version"])
     try:
         return schema.model_validate(content)
     except ValidationError as error:

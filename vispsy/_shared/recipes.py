@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.errors import InputError, newer_format, unknown
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -70,10 +70,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_recipe(path: Path, schema: type[Schema]) -> Schema:
     table = read_toml(path)
     if table.get("format_version", 1) != 1:
-        raise InputError(
-            f"{path} has format_version {table['format_version']!r}, and this vispsy reads 1. "
-            "Upgrade vispsy."
-        )
+        raise newer_format(path, table["format_version"])
     try:
         return schema.model_validate(table)
     except ValidationError as error:

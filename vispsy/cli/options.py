@@ -8,6 +8,10 @@ import typer
 
 from vispsy._shared.errors import InputError, unknown
 
+Data = Annotated[
+    Path | None,
+    typer.Option(help="The data's file or folder, or a folder that holds every data set."),
+]
 Out = Annotated[Path, typer.Option(help="The folder to write.")]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace results of other settings in --out.")

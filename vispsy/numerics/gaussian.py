@@ -10,8 +10,6 @@ import numpy as np
 
 from vispsy._shared.arrays import Array
 
-_NEGLIGIBLE_GAIN = 1e-12
-
 
 def gaussian_weights(sigma: float, reach: int) -> Array:
     """A unit-sum Gaussian sampled from −`reach` to `reach`."""
@@ -21,17 +19,15 @@ def gaussian_weights(sigma: float, reach: int) -> Array:
 
 @lru_cache(maxsize=64)
 def gaussian_gains(length: int, sigma: float) -> Array:
-    """The gain of a sampled Gaussian on each cosine, up to the last that is not negligible."""
+    """The gain of a sampled Gaussian on each cosine."""
     omega = np.pi * np.arange(length) / length
     if sigma < 3:
         # So narrow a kernel aliases, and the continuous transform would be wrong.
         reach = int(8 * sigma) + 1
-        gains = np.cos(np.outer(omega, np.arange(-reach, reach + 1))) @ gaussian_weights(
+        return np.cos(np.outer(omega, np.arange(-reach, reach + 1))) @ gaussian_weights(
             sigma, reach
         )
-    else:
-        gains = np.exp(-0.5 * (sigma * omega) ** 2)
-    return gains[: np.count_nonzero(gains > _NEGLIGIBLE_GAIN)]
+    return np.exp(-0.5 * (sigma * omega) ** 2)
 
 
 @lru_cache(maxsize=16)

@@ -31,16 +31,16 @@ from vispsy.report.score_figures import curves_figure, scatter_figure
 FILES = (FIT_FILE, "scores.csv", "predictions.csv", "parameters.csv", PAGE, FIGURES)
 
 
-def write_fit(folder: Path, fit: Fit, plan: FitPlan) -> None:
+def write_fit(folder: Path, fit: Fit, plan: FitPlan, scores: pd.DataFrame) -> None:
     summary.stored(fit, plan).write(folder)
-    write_csv(summary.scores(fit), folder / "scores.csv")
+    write_csv(scores, folder / "scores.csv")
     write_csv(summary.predictions(fit), folder / "predictions.csv")
     write_csv(summary.parameters(fit), folder / "parameters.csv")
     held_out = f"each {plan.hold_out}" if plan.hold_out else f"each of {len(fit.folds)} folds"
     overview: list[Block] = [
-        *(Paragraph(text, prominent=True) for text in verdicts(fit)),
+        *(Paragraph(text, prominent=True) for text in verdicts(fit, scores)),
         Table(
-            score_rows(fit),
+            score_rows(scores),
             f"Held out: {held_out} is predicted by parameters and a link that were fitted without "
             "it. The constant, and the link of the unfitted model, are held out in the same way.",
         ),
@@ -51,7 +51,7 @@ def write_fit(folder: Path, fit: Fit, plan: FitPlan) -> None:
     write_page(folder, f"{plan.model}, fitted", sections)
 
 
-def score_rows(fit: Fit) -> list[dict[str, Any]]:
+def score_rows(scores: pd.DataFrame) -> list[dict[str, Any]]:
     return [
         {
             "Data": row.benchmark,
@@ -63,7 +63,7 @@ def score_rows(fit: Fit) -> list[dict[str, Any]]:
             "Constant's RMSE": number(row.rmse_constant),
             "Ceiling": number(row.ceiling),
         }
-        for row in summary.scores(fit).itertuples()
+        for row in scores.itertuples()
     ]
 
 
@@ -79,9 +79,9 @@ def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
     ]
 
 
-def verdicts(fit: Fit) -> list[str]:
+def verdicts(fit: Fit, scores: pd.DataFrame) -> list[str]:
     sentences = []
-    for benchmark, row in zip(fit.benchmarks, summary.scores(fit).itertuples(), strict=True):
+    for benchmark, row in zip(fit.benchmarks, scores.itertuples(), strict=True):
         finding = "better" if row.rmse < row.rmse_constant else "no better"
         ceiling = "" if math.isnan(row.ceiling) else f" (noise ceiling {number(row.ceiling)})"
         sentences.append(

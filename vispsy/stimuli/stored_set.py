@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.errors import InputError, newer_format
 from vispsy.stimulus import Percept, Stimulus
 
 # A line for each stimulus. The manifest says the same, but people edit that in spreadsheets.
@@ -61,10 +61,7 @@ def _checked_record(line: bytes, where: str) -> dict[str, Any]:
             return record
     except (ValueError, KeyError, TypeError, ValidationError):
         raise InputError(f"{where} is not as vispsy wrote it. {_REMEDY}") from None
-    raise InputError(
-        f"{where} has format_version {version!r}, and this vispsy reads {FORMAT_VERSION}. "
-        "Upgrade vispsy."
-    )
+    raise newer_format(where, version, FORMAT_VERSION)
 
 
 class _StoredSet(Mapping[str, Stimulus]):

@@ -6,15 +6,12 @@ from typing import Annotated
 import typer
 
 from vispsy._shared.errors import InputError
-from vispsy.cli.options import Jobs, Out, Overwrite, Settings, share_settings
+from vispsy.cli.options import Data, Jobs, Out, Overwrite, Settings, share_settings
 
 
 def command(
     recipe: Annotated[str, typer.Argument(help="A TOML file, or a name from `vispsy list fits`.")],
-    data: Annotated[
-        Path | None,
-        typer.Option(help="The data's file or folder, or a folder that holds every data set."),
-    ] = None,
+    data: Data = None,
     settings: Settings = None,
     out: Out = Path("fit"),
     overwrite: Overwrite = False,
@@ -30,6 +27,7 @@ def command(
     from vispsy._shared.output import output_folder
     from vispsy._shared.parallel import workers
     from vispsy._shared.recipes import find_recipe, read_recipe
+    from vispsy.analysis.fitting import summary
     from vispsy.analysis.fitting.cache import open_cache
     from vispsy.analysis.fitting.cross_validation import cross_validate
     from vispsy.analysis.fitting.space import Space
@@ -61,8 +59,9 @@ def command(
     ):
         with progress_bar(path.stem) as progress:
             fit = cross_validate(plan, benchmarks, store, pool, progress)
-        fit_report.write_fit(folder, fit, plan)
-    print_table(fit_report.score_rows(fit))
+        scores = summary.scores(fit)
+        fit_report.write_fit(folder, fit, plan, scores)
+    print_table(fit_report.score_rows(scores))
     print_table(fit_report.parameter_rows(fit))
-    print(*fit_report.verdicts(fit), *fit_report.cautions(fit, plan), sep="\n")
+    print(*fit_report.verdicts(fit, scores), *fit_report.cautions(fit, plan), sep="\n")
     print(f"Open {out / 'report.html'}. To use the fitted model: --models {out}")

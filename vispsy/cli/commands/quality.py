@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from vispsy._shared.errors import InputError
-from vispsy.cli.options import Settings, comma_separated, share_settings
+from vispsy.cli.options import Settings, comma_separated
 
 
 def command(
@@ -24,14 +24,11 @@ def command(
 ) -> None:
     """Measure how different two images look."""
     from vispsy.analysis.quality import METRICS, check_measures_quality, quality
+    from vispsy.cli.models import load_models
     from vispsy.cli.terminal import print_table, progress_bar
     from vispsy.data.images import read_image
-    from vispsy.models.loading import load_model, with_parameters
-    from vispsy.models.registry import describe
 
-    loaded = {label: load_model(label) for label in comma_separated(models) or METRICS}
-    shared = share_settings(settings, {label: describe(m) for label, m in loaded.items()})
-    loaded = {label: with_parameters(m, label, shared[label]) for label, m in loaded.items()}
+    loaded = load_models(comma_separated(models) or METRICS, settings)
     check_measures_quality(loaded)
     first, first_account = read_image(reference, ppd, white=white, gamma=gamma)
     # The same white for both, or a file of luminances would be scaled by its own brightest pixel.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, share_settings
+from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated
 
 
 def command(
@@ -25,16 +25,15 @@ def command(
     from vispsy._shared.errors import InputError
     from vispsy._shared.output import output_folder
     from vispsy.analysis.replication import choose_studies, replicate
+    from vispsy.cli.models import load_models
     from vispsy.cli.terminal import print_table, progress_bar
-    from vispsy.models.loading import load_model, with_parameters
     from vispsy.models.registry import describe
     from vispsy.report.replication import FILES, tally, verdict, write_claims
 
-    loaded = {label: load_model(label) for label in comma_separated(models)}
-    if settings and not loaded:
+    labels = comma_separated(models)
+    if settings and not labels:
         raise InputError("--set changes the models of --models, and none is named. Add --models.")
-    shared = share_settings(settings, {label: describe(each) for label, each in loaded.items()})
-    loaded = {label: with_parameters(each, label, shared[label]) for label, each in loaded.items()}
+    loaded = load_models(labels, settings)
     studies = choose_studies(claims or (), loaded)
     parameters = {
         name: {label: describe(each) for label, each in study.models.items()}

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from vispsy._shared.errors import InputError, unknown
-from vispsy.cli.options import Settings, share_settings
+from vispsy.cli.options import Settings
 
 _WAIVABLE = ("ramp", "refresh")
 
@@ -37,6 +37,7 @@ def command(
 ) -> None:
     """Run an experiment. The same command resumes one that was stopped."""
     from vispsy._shared.recipes import find_recipe, read_recipe
+    from vispsy.cli.models import load_models
     from vispsy.cli.terminal import progress_bar
     from vispsy.data.protocol import Protocol
     from vispsy.data.runs import Run
@@ -48,7 +49,6 @@ def command(
     from vispsy.lab.sitting import seat_person
     from vispsy.lab.store import check_observer, open_store
     from vispsy.lab.window import EscapePressedError, require_psychopy
-    from vispsy.models.loading import load_model, with_parameters
     from vispsy.models.registry import describe
 
     check_observer(observer)
@@ -58,9 +58,7 @@ def command(
     profile = load_display(display) if display else None
     stand_in, parameters = None, {}
     if simulate:
-        model = load_model(simulate)
-        changes = share_settings(settings, {simulate: describe(model)})[simulate]
-        model = with_parameters(model, simulate, changes)
+        model = load_models([simulate], settings)[simulate]
         stand_in, parameters = SimulatedObserver(simulate, model, recipe), describe(model)
     plan = plan_trials(recipe, observer, seed)
     run = Run(

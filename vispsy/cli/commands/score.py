@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, share_settings
+from vispsy.cli.options import Data, Jobs, Out, Overwrite, Settings, comma_separated
 
 # How those notes start that a user should see without opening the report.
 _ALERTS = ("Left out", "Check", "Unfinished", "Uncalibrated")
@@ -19,10 +19,7 @@ def command(
         list[str],
         typer.Argument(help="Names from `vispsy list benchmarks`, recipes, or run folders."),
     ],
-    data: Annotated[
-        Path | None,
-        typer.Option(help="The data's file or folder, or a folder that holds every data set."),
-    ] = None,
+    data: Data = None,
     models: Annotated[
         str,
         typer.Option(
@@ -42,8 +39,9 @@ def command(
     from vispsy._shared.parallel import no_progress
     from vispsy.analysis import scoring
     from vispsy.cli.benchmarks import load_benchmarks
+    from vispsy.cli.models import load_models
     from vispsy.cli.terminal import print_table, progress_bar
-    from vispsy.models.loading import fitted_on, load_model, with_parameters
+    from vispsy.models.loading import fitted_on
     from vispsy.models.registry import describe
     from vispsy.report.score_report import FILES, ranking, write_scores
     from vispsy.report.verdict import verdict
@@ -51,10 +49,8 @@ def command(
     # The benchmarks come first, because they name the default models.
     built = load_benchmarks(benchmarks, data=data, seed=seed, settings=settings)
     labels = [comma_separated(models) or benchmark.default_models for benchmark in built]
-    loaded = {label: load_model(label) for each in labels for label in each}
     owners = {benchmark.name: benchmark.parameters for benchmark in built}
-    shared = share_settings(settings, owners | {k: describe(m) for k, m in loaded.items()})
-    loaded = {label: with_parameters(m, label, shared[label]) for label, m in loaded.items()}
+    loaded = load_models([label for each in labels for label in each], settings, owners)
     contests = [
         (benchmark, {label: loaded[label] for label in each})
         for benchmark, each in zip(built, labels, strict=True)
