@@ -79,7 +79,7 @@ def scatter_figure(scored: Scored) -> Figure:
         axes.plot(own["predicted"], own["linked"], **line_style(index))
         axes.set(title=_wrapped(model_label(result), 24), xlabel="Prediction", box_aspect=1)
         if index % columns == 0:
-            axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
+            axes.set_ylabel(_wrapped(f"{benchmark.measure} ({benchmark.unit})", 24))
     if benchmark.simulated:
         figure.suptitle("Simulated observers")
     return figure
