@@ -50,7 +50,7 @@ def per_level(name: str, spacing: float, w: Callable[[Array, float, float], Arra
 
 def quick_blur(stack: Array, sigma: float, slices: float) -> Array:
     """For the runs that are not timed."""
-    return stack_blur(stack, np.float32, sigma, slices)
+    return np.array([each[:] for each in stack_blur(np.float32(stack), np.asarray, sigma, slices)])
 
 
 @cache

@@ -10,8 +10,8 @@ GREY = data.camera()[200:224, 230:260] / 255
 PAIR = GREY, ndimage.gaussian_filter(GREY, 1)
 
 
-def measured(name, **parameters):
-    luminances = [color.rgb2xyz(color.gray2rgb(each))[..., 1] for each in PAIR]
+def measured(name, pair=PAIR, **parameters):
+    luminances = [color.rgb2xyz(color.gray2rgb(each))[..., 1] for each in pair]
     stimuli = [vispsy.Stimulus(each, 64) for each in luminances]
     return distance(vispsy.models.make(name, **parameters), *stimuli)
 
@@ -57,9 +57,12 @@ def test_inrf_iq_is_the_rms_difference_of_the_direct_sums(name, parameters, stag
     assert measured(name, **parameters) == pytest.approx(rms_difference(stage), rel=5e-3)
 
 
-def test_psnr_and_ssim_are_those_of_the_grey_levels():
-    assert -measured("psnr") == pytest.approx(-10 * np.log10(np.mean((PAIR[0] - PAIR[1]) ** 2)))
+@pytest.mark.parametrize("shape", [(11, 30), (266, 267), (512, 300)])
+def test_psnr_and_ssim_are_those_of_the_whole_grey_images(shape):
+    grey = data.camera()[: shape[0], : shape[1]] / 255
+    pair = grey, ndimage.gaussian_filter(grey, 1)
+    assert -measured("psnr", pair) == pytest.approx(metrics.peak_signal_noise_ratio(*pair))
     ssim = metrics.structural_similarity(
-        *PAIR, data_range=1, gaussian_weights=True, sigma=1.5, use_sample_covariance=False
+        *pair, data_range=1, gaussian_weights=True, sigma=1.5, use_sample_covariance=False
     )
-    assert 1 - measured("ssim") == pytest.approx(ssim)
+    assert 1 - measured("ssim", pair) == pytest.approx(ssim)

@@ -6,7 +6,6 @@ from scipy import special
 from scipy.interpolate import BSpline
 
 from vispsy.numerics.cake import lift, project
-from vispsy.numerics.gaussian import cosines
 
 
 def by_fourier_transform(image, orientations):
@@ -33,7 +32,7 @@ def test_the_lift_is_its_definition(rows, columns, orientations):
 
 
 def test_the_lift_inverts_within_its_band_and_loses_what_is_above():
-    basis = cosines(64, 64)
+    basis = np.cos(np.outer(np.arange(64) + 0.5, np.arange(64) * np.pi / 64)) / 32**0.5
     slow = basis[:, :8] @ np.random.default_rng(0).random((8, 8)) @ basis[:, :8].T
     fast = np.outer(basis[:, 40], basis[:, 5])
     np.testing.assert_allclose(project(lift(slow + fast, 30)), slow, atol=1e-6)

@@ -7,6 +7,7 @@ from skimage import data
 from tests import oracles
 from vispsy.numerics.blur import box_blur, gaussian_blur
 from vispsy.numerics.interaction import filtered_interaction, gaussian_interaction
+from vispsy.numerics.levels import choose_levels
 
 SHAPE = (151, 203)
 
@@ -47,6 +48,40 @@ def test_the_centre_may_differ_from_the_image():
     centre = gaussian_blur(image, 2)
     result = gaussian_interaction(image, centre, oracles.power_law, 25)
     assert relative_error(result, image, centre, oracles.gaussian(25)) < 1e-3
+
+
+SMOOTH = {
+    "atan": lambda z: np.arctan(10 * z),
+    "steep atan": lambda z: np.arctan(300 * z),
+    "fifth power": lambda z: z**5,
+    "nearly straight cusp": lambda z: np.sign(z) * np.abs(z) ** 0.99,
+}
+
+
+@pytest.mark.parametrize("name", IMAGES)
+@pytest.mark.parametrize("curve", SMOOTH)
+def test_a_smooth_nonlinearity_is_as_accurate(name, curve):
+    image = IMAGES[name]
+    result = gaussian_interaction(image, image, SMOOTH[curve], 12)
+    assert relative_error(result, image, image, oracles.gaussian(12), SMOOTH[curve]) < 1e-3
+
+
+def test_a_smooth_nonlinearity_takes_fewer_levels_than_a_cusp():
+    image = IMAGES["nearly flat patches"]
+    smooth, cusp = (choose_levels(image, image, f, 30) for f in (SMOOTH["atan"], oracles.power_law))
+    assert smooth.size < cusp.size / 2
+
+
+@pytest.mark.parametrize("rows", [20, 100])
+def test_tiles_leave_no_seams(rows):
+    # Over 128 widths long. With 100 rows, the patches need so many levels that tiles are split.
+    rng = np.random.default_rng(0)
+    image = np.kron(rng.random((rows // 20, 45)), np.ones((20, 20)))
+    image += rng.normal(0, 1e-4, image.shape)
+    pixels = np.array([(9, column) for column in range(900)])
+    direct = oracles.interaction(image, image, oracles.power_law, oracles.gaussian(6), pixels)
+    result = gaussian_interaction(image, image, oracles.power_law, 6)
+    assert np.abs(result[9] - direct).max() < 1e-3 * np.ptp(direct)
 
 
 def test_any_linear_filter_serves_as_w():

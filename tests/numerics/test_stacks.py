@@ -22,16 +22,17 @@ def stack():
 @pytest.mark.parametrize(("sigma", "slices"), [(0.5, 0.3), (3, 1), (30, 9)])
 def test_blur(stack, sigma, slices):
     expected = blurred(np.square(stack), sigma, slices)
-    np.testing.assert_allclose(stack_blur(stack, np.square, sigma, slices), expected, atol=1e-5)
+    result = [each[:] for each in stack_blur(stack, np.square, sigma, slices)]
+    np.testing.assert_allclose(result, expected, atol=1e-5)
 
 
-@pytest.mark.parametrize("sigma", [0.5, 3, 30])
+@pytest.mark.parametrize("sigma", [0.05, 0.5, 1.1, 1.5, 3, 7, 30])
 def test_the_interaction_has_no_seams(stack, sigma):
     # sin(a − b) splits into blurs, which gives the exact sum at every pixel.
     sine, cosine = np.sin(4 * stack), np.cos(4 * stack)
     expected = blurred(sine, sigma, 1) * cosine - blurred(cosine, sigma, 1) * sine
-    result = stack_interaction(stack, lambda z: np.sin(4 * z), 1 / 80, sigma, 1)
-    np.testing.assert_allclose(result, expected, atol=2e-3)
+    sums = stack_interaction(stack, lambda z: np.sin(4 * z), 1 / 80, sigma, 1)
+    np.testing.assert_allclose([each.copy() for each in sums], expected, atol=2e-3)
 
 
 def test_a_range_that_the_levels_cannot_resolve_is_refused(stack):

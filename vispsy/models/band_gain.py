@@ -10,6 +10,7 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Frequency, Positive, Unit
 from vispsy.models.registry import MODELS
+from vispsy.numerics.pieces import staggered
 from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_power
 from vispsy.stimulus import Stimulus
 
@@ -40,7 +41,7 @@ class BandGain(Checked):
     def predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, bytes_per_pixel=64)
         luminance = stimulus.luminance
-        image = np.subtract(luminance, luminance.mean(), out=np.empty(luminance.shape, np.float32))
+        image = np.subtract(luminance, luminance.mean(), out=staggered(luminance.shape))
         image /= stimulus.white
         frequencies = ring_frequencies(image.shape) * stimulus.ppd
         relative = frequencies / _REFERENCE

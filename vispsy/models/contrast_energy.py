@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy.models.contrast_model import ContrastModel
 from vispsy.models.registry import MODELS
+from vispsy.numerics.pieces import by_rows, staggered
 from vispsy.stimulus import Stimulus
 
 _BYTES_PER_PIXEL = 50
@@ -23,6 +22,7 @@ class ContrastEnergy(ContrastModel):
 
     def predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, _BYTES_PER_PIXEL)
-        contrast = (2 * stimulus.luminance / stimulus.white - 1).astype(np.float32)
+        contrast = staggered(stimulus.luminance.shape)
+        by_rows(lambda each: 2 * each / stimulus.white - 1, stimulus.luminance, out=contrast)
         # Each pixel counts by its area, so that a distance does not depend on the resolution.
         return self._filter_by_csf(contrast, stimulus.ppd) * stimulus.ppd ** (-2 / self.minkowski)

@@ -10,7 +10,7 @@ from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.parameters import Checked, Frequency
-from vispsy.models.discrimination import ANCHOR_CONTRAST, anchor_distance, minkowski
+from vispsy.models.discrimination import ANCHOR_CONTRAST, anchor_distance, minkowski_between
 from vispsy.stimulus import Stimulus
 
 PoolingExponent = Annotated[float, Field(ge=1, le=20)]
@@ -39,7 +39,7 @@ class ContrastModel(Checked):
 
     def compare(self, first: Any, second: Any) -> float:
         """The distance between two responses."""
-        return minkowski(first - second, self.minkowski)
+        return minkowski_between(first, second, self.minkowski)
 
     @cached_property
     def criterion(self) -> float:
@@ -47,8 +47,11 @@ class ContrastModel(Checked):
         return anchor_distance(self, self.anchor_contrast)
 
     def _filter_by_csf(self, image: Array, ppd: float) -> Array:
+        """The result takes the place of `image`."""
         shape = (self.csf_high, self.csf_low, self.csf_dip, self.csf_oblique)
-        return fft.idctn(fft.dctn(image) * _csf(image.shape, ppd, *shape), overwrite_x=True)
+        spectrum = fft.dctn(image, overwrite_x=True)
+        spectrum *= _csf(image.shape, ppd, *shape)
+        return fft.idctn(spectrum, overwrite_x=True)
 
 
 @lru_cache(maxsize=4)

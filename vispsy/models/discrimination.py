@@ -15,6 +15,7 @@ from scipy import special
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.models.registry import Model, kind_of, respond
+from vispsy.numerics.pieces import PIECE
 from vispsy.stimulus import Stimulus
 
 # The mean threshold of the 16 ModelFest observers for their fourth stimulus, which is the anchor.
@@ -122,6 +123,14 @@ def minkowski(values: Array, exponent: float) -> float:
     np.maximum(sizes, 1e-30 ** (1 / exponent), out=sizes)
     sizes **= exponent
     return largest * float(sizes.sum()) ** (1 / exponent)
+
+
+def minkowski_between(first: Array, second: Array, exponent: float) -> float:
+    """`minkowski(first − second)`, in pieces that stay in the cache."""
+    first, second = np.ravel(first), np.ravel(second)
+    pieces = (slice(start, start + PIECE) for start in range(0, first.size, PIECE))
+    lengths = [minkowski(first[each] - second[each], exponent) for each in pieces]
+    return minkowski(np.array(lengths), exponent)
 
 
 def _euclidean(first: Any, second: Any) -> float:

@@ -15,8 +15,9 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Degrees, Positive, Unit
 from vispsy.models.contrast_model import ContrastModel, PoolingExponent
-from vispsy.models.discrimination import minkowski
-from vispsy.numerics.blur import gaussian_blur
+from vispsy.models.discrimination import minkowski, minkowski_between
+from vispsy.numerics.blur import blurred_rows
+from vispsy.numerics.pieces import by_rows, staggered
 from vispsy.numerics.pyramid import Layout, steerable_pyramid
 from vispsy.numerics.resample import resample
 from vispsy.stimulus import Stimulus
@@ -86,8 +87,8 @@ class Cascade(ContrastModel):
 
     def compare(self, first: Sensors, second: Sensors) -> float:
         """The distance between two responses: pooled within each band, then over the bands."""
-        planes = first.layout.planes(first.values - second.values)
-        within = np.array([minkowski(plane, self.minkowski) for plane in planes])
+        pairs = zip(*(each.layout.planes(each.values) for each in (first, second)), strict=True)
+        within = np.array([minkowski_between(a, b, self.minkowski) for a, b in pairs])
         return minkowski(within, self.minkowski_bands)
 
     def response_map(self, stimulus: Stimulus) -> Array:
@@ -104,22 +105,31 @@ class Cascade(ContrastModel):
         return np.sqrt(total)
 
     def _brightness(self, luminance: Array) -> Array:
-        e = luminance**self.brightness_exponent
+        e = np.power(luminance, self.brightness_exponent, out=luminance)
         semisaturation = 0.01 + 5 * e.mean()
-        return 260 * (semisaturation + 1) * e / (semisaturation + e)
+        return by_rows(lambda e: 260 * (semisaturation + 1) * e / (semisaturation + e), e, out=e)
 
     def _contrast(self, brightness: Array, shape: tuple[int, int], rate: float) -> Array:
         # With the mean taken out, single precision keeps the faintest patterns.
         mean = float(brightness.mean())
-        deviation = resample((brightness - mean).astype(np.float32), shape)
-        local = gaussian_blur(deviation, self.contrast_sigma * rate)
-        return (deviation - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
+        deviation = resample(np.subtract(brightness, mean, out=staggered(brightness.shape)), shape)
+
+        def contrast(own: Array, local: Array) -> Array:
+            return (own - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
+
+        local = blurred_rows(deviation, self.contrast_sigma * rate)
+        return by_rows(contrast, deviation, local, out=deviation)
 
     def _spatial_masking(self, contrast: Array, rate: float) -> Array:
-        y = self.csf_gain * self._filter_by_csf(contrast, rate)
-        e = np.abs(y) ** self.masking_exponent
-        pool = np.maximum(gaussian_blur(e, self.masking_sigma * rate), 0)
-        return np.copysign(e, y) / (self.masking_semisaturation + pool)
+        def energy(linear: Array) -> Array:
+            return np.abs(self.csf_gain * linear) ** self.masking_exponent
+
+        def normalized(linear: Array, own: Array, pool: Array) -> Array:
+            return np.copysign(own, linear) / (self.masking_semisaturation + pool)
+
+        y = self._filter_by_csf(contrast, rate)
+        e = by_rows(energy, y, out=np.empty(y.shape, y.dtype))
+        return by_rows(normalized, y, e, blurred_rows(e, self.masking_sigma * rate), out=e)
 
     def _layout(self, stimulus: Stimulus) -> Layout:
         """The bands are fixed in c/deg. Above the image's own frequencies they hold only the

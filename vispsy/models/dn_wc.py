@@ -1,6 +1,6 @@
 """Divisive normalization with the kernel that Wilson-Cowan dynamics imply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_constants import natural_energy
 from vispsy.models.registry import MODELS
+from vispsy.numerics.band_pool import BandPool
 from vispsy.numerics.operators import Operator
 from vispsy.numerics.pyramid import Layout
 
@@ -45,11 +46,8 @@ class DNWC(DN):
 
     def connections(self, layout: Layout) -> Operator:
         """W. A positive weight inhibits."""
-        surround = self.gaussian_kernel(layout, self.width)
-        if self.wiring == "inhibitory":
-            return surround
-        centre = self.gaussian_kernel(layout, self.width * _CENTRE_WIDTH)
-        return lambda v: (surround(v) - _CENTRE_WEIGHT * centre(v)) / (1 + _CENTRE_WEIGHT)
+        first, *others = self._pools(layout)
+        return lambda v: sum((pool(v) for pool in others), first(v))
 
     def kernel_weights(self, x: Sensors) -> tuple[Array, Array]:
         """The diagonals at the left and the right of W, for a response `x`."""
@@ -76,6 +74,17 @@ class DNWC(DN):
 
     def invert(self, x: Sensors) -> Sensors:
         raise InputError("dn-wc has no inverse in closed form, as its kernel depends on e. Use dn.")
+
+    def _pools(self, layout: Layout) -> list[BandPool]:
+        """The Gaussians whose sum is W."""
+        surround = self.gaussian_kernel(layout, self.width)
+        if self.wiring == "inhibitory":
+            return [surround]
+        centre = self.gaussian_kernel(layout, self.width * _CENTRE_WIDTH)
+        return [
+            replace(pool, weights=pool.weights * share / (1 + _CENTRE_WEIGHT))
+            for pool, share in [(surround, 1), (centre, -_CENTRE_WEIGHT)]
+        ]
 
     def _interact(self, y: Sensors) -> Array:
         guess = Sensors(super()._interact(y), y.layout)

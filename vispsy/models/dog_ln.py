@@ -11,7 +11,8 @@ from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
 from vispsy.models.registry import MODELS
-from vispsy.numerics.blur import gaussian_blur
+from vispsy.numerics.blur import blurred_rows
+from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
 _PPD = 64  # The paper gives its widths in pixels of this display.
@@ -50,13 +51,10 @@ class DoGLN(Checked):
     def predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, 80)
         image = apply_front_end(self.front_end, stimulus)
-        mean, centre, surround = (
-            gaussian_blur(image, sigma * stimulus.ppd)
-            for sigma in (self.sigma_m, self.sigma_centre, self.sigma_surround)
-        )
-        # In place: on a large image, fresh memory costs as much as the arithmetic.
-        z = np.subtract(surround, centre, out=surround)
-        size = np.abs(z, out=centre)
-        size **= np.where(z >= 0, self.p, self.q)
-        mean -= np.multiply(self.lam, np.copysign(size, z, out=size), out=size)
-        return mean
+        sigmas = self.sigma_m, self.sigma_centre, self.sigma_surround
+        blurs = [blurred_rows(image, sigma * stimulus.ppd) for sigma in sigmas]
+        return by_rows(self._combine, *blurs, out=image)
+
+    def _combine(self, mean: Array, centre: Array, surround: Array) -> Array:
+        z = surround - centre
+        return mean - self.lam * np.copysign(np.abs(z) ** np.where(z >= 0, self.p, self.q), z)

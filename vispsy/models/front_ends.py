@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
 FrontEnd = Literal["naka-rushton", "lightness", "none"]
@@ -16,12 +17,7 @@ def _naka_rushton(relative: Array) -> Array:
     exponent = 0.74
     semi_saturation = 0.5 * 18 + 0.5 * 10 * (100 * relative.mean()) ** 0.63
     half = (semi_saturation / 100) ** exponent
-    # E / (E + half), in place: on a large image, fresh memory costs as much as the arithmetic.
-    response = np.power(relative, exponent, out=relative)
-    response += half
-    np.divide(-half, response, out=response)
-    response += 1
-    return response
+    return by_rows(lambda each: 1 - half / (each**exponent + half), relative, out=relative)
 
 
 def lightness(relative: Array) -> Array:
@@ -33,7 +29,7 @@ def lightness(relative: Array) -> Array:
 
 _STAGES: dict[FrontEnd, Callable[[Array], Array]] = {
     "naka-rushton": _naka_rushton,
-    "lightness": lightness,
+    "lightness": lambda relative: by_rows(lightness, relative, out=relative),
     "none": lambda relative: relative,
 }
 

@@ -11,7 +11,9 @@ from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
 from vispsy.models.kernels import Gaussian, Kernel
 from vispsy.models.registry import MODELS
+from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.interaction import filtered_interaction, gaussian_interaction
+from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
 
@@ -42,7 +44,7 @@ class INRF(Checked):
         return self._respond(apply_front_end(self.front_end, stimulus), stimulus.ppd)
 
     def _respond(self, image: Array, ppd: float) -> Array:
-        m = self.m or Gaussian(sigma=self.sigma_m)
+        """The response, which takes the place of `image`."""
         w = self.w or Gaussian(sigma=self.sigma_w)
         sigma = self.nonlinearity or self._power_law
         centre = self.g(image, ppd) if self.g else image
@@ -50,9 +52,8 @@ class INRF(Checked):
             interaction = gaussian_interaction(image, centre, sigma, w.sigma * ppd)
         else:
             interaction = filtered_interaction(image, centre, sigma, lambda each: w(each, ppd))
-        interaction *= -self.lam
-        interaction += m(image, ppd)
-        return interaction
+        mean = self.m(image, ppd) if self.m else blurred_rows(image, self.sigma_m * ppd)
+        return by_rows(lambda m, r: m - self.lam * r, mean, interaction, out=image)
 
     def _power_law(self, z: Array) -> Array:
         return np.sign(z) * np.abs(z) ** np.where(z >= 0, self.p, self.q)

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from scipy import ndimage
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.parameters import Checked, Degrees, Positive
+from vispsy.models.discrimination import minkowski_between
 from vispsy.models.front_ends import FrontEnd
 from vispsy.models.inrf import INRF
 from vispsy.models.registry import MODELS
+from vispsy.numerics.blur import separable_filter
 from vispsy.numerics.gaussian import gaussian_weights
 from vispsy.stimulus import Stimulus
 
@@ -23,7 +24,7 @@ class _RmsMetric(Checked):
     kind: ClassVar[str] = "metric"
 
     def compare(self, first: Array, second: Array) -> float:
-        return float(np.sqrt(np.mean(np.square(first - second))))
+        return minkowski_between(first, second, 2) / first.size**0.5
 
 
 @MODELS.register("inrf-iq")
@@ -80,10 +81,10 @@ class INRFIQ2023(_RmsMetric):
 
     def _cut_gaussian(self, image: Array, ppd: float) -> Array:
         weights = gaussian_weights(self.sigma_m * ppd, round(_PIXEL * ppd))
-        return ndimage.correlate1d(ndimage.correlate1d(image, weights, 0), weights, 1)
+        return separable_filter(image, weights)
 
 
 def _small_box(image: Array, ppd: float) -> Array:
     side = max(1, round(2 * _PIXEL * ppd))
     # A box of even side has no middle pixel. It reaches further down and to the right.
-    return ndimage.uniform_filter(image, side, origin=side % 2 - 1)
+    return separable_filter(image, np.full(side, 1 / side))

@@ -7,7 +7,7 @@ orientation, so in 2D it has one slice.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
@@ -22,9 +22,10 @@ from vispsy._shared.parameters import Checked, Count, Degrees, Frequency, NonNeg
 from vispsy.models.field_presets import Presets, table_1
 from vispsy.models.registry import MODELS
 from vispsy.numerics import cake
-from vispsy.numerics.blur import gaussian_blur
+from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.interaction import stack_interaction
-from vispsy.numerics.stacks import euler_step, stack_blur
+from vispsy.numerics.pieces import Rows, by_rows
+from vispsy.numerics.stacks import stack_blur
 from vispsy.stimulus import Stimulus
 
 _POLYNOMIAL = (-7.7456, 0, 15.836, 0, -11.013, 0, 3.7891, 0)
@@ -54,40 +55,55 @@ class _Field(Checked):
             )
 
     def predict(self, stimulus: Stimulus) -> Array:
+        return self._settle(stimulus).astype(float)
+
+    def _settle(self, stimulus: Stimulus) -> Array:
         images = map(cake.project, self._evolve(stimulus))
         image = next(images)
         for _ in range(self.max_steps):
             previous, image = image, next(images)
-            if np.linalg.norm(image - previous) <= self.tol * np.linalg.norm(previous):
+            limit = self.tol * np.linalg.norm(previous)
+            if np.linalg.norm(np.subtract(image, previous, out=previous)) <= limit:
                 break
         else:
             warnings.warn(
                 f"{type(self).__name__.lower()} did not converge: it stopped at max_steps="
                 f"{self.max_steps}, still changing by more than tol={self.tol:g} a step.",
                 ConvergenceWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
-        return image.astype(float)
+        return image
 
     def _evolve(self, stimulus: Stimulus) -> Iterator[Array]:
         """The activity at the start and after each step, in one array that is overwritten."""
         check_memory(stimulus.luminance.shape, 64 + 28 * getattr(self, "orientations", 1))
-        f = stimulus.luminance / stimulus.white
-        mu = gaussian_blur(f, self.sigma_mu * stimulus.ppd)
-        activity, drive = self._lift(f, stimulus.ppd), self._lift(self.lam * f + mu, stimulus.ppd)
+        activity, drive = self._start(stimulus)
         widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
         while True:
             yield activity
             interaction = self._interaction(activity, *widths)
-            euler_step(activity, 1 + self.lam, interaction, 1 / (2 * self.m), drive, self.dt)
+            for each, summed, driven in zip(activity, interaction, drive, strict=True):
+                by_rows(self._step, each, summed, driven, out=each)
+
+    def _start(self, stimulus: Stimulus) -> tuple[Array, Array]:
+        """The stacks of f and of λ f + μ."""
+        f, drive = (np.empty(stimulus.luminance.shape, np.float32) for _ in range(2))
+        np.divide(stimulus.luminance, stimulus.white, out=f)
+        mu = blurred_rows(f, self.sigma_mu * stimulus.ppd)
+        by_rows(lambda own, mean: self.lam * own + mean, f, mu, out=drive)
+        return self._lift(f, stimulus.ppd), self._lift(drive, stimulus.ppd)
+
+    def _step(self, activity: Array, interaction: Array, drive: Array) -> Array:
+        keep, couple = 1 - self.dt * (1 + self.lam), self.dt / (2 * self.m)
+        return keep * activity + couple * interaction + self.dt * drive
 
     def _lift(self, image: Array, ppd: float) -> Array:
-        return image[None].astype(np.float32)
+        return image[None]
 
     def _width_in_slices(self, stimulus: Stimulus) -> float:
         return 1.0
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
         raise NotImplementedError
 
 
@@ -97,7 +113,7 @@ class _WC(_Field):
 
     m: Positive = 1.4
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
         def sigmoid(z: Array) -> Array:
             return np.clip(self.alpha * (0.5 - z), -1, 1)
 
@@ -113,7 +129,7 @@ class _LHE(_Field):
 
     sigmoid: Literal["clipped", "polynomial"] = "clipped"
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
         clipped = self.sigmoid == "clipped"
 
         def sigmoid(z: Array) -> Array:

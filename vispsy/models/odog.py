@@ -11,7 +11,9 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.registry import MODELS
-from vispsy.numerics.padded import Blob, Filter, filter_bank, padded_blur
+from vispsy.numerics.blur import blurred_rows
+from vispsy.numerics.padded import Blob, Filter, filter_bank
+from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
 _PADDING = 0.5
@@ -77,7 +79,7 @@ class LODOG(_OrientedFilters):
         image = _contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
-            total += response / _local_rms(response, self.sigma_window * stimulus.ppd)
+            _add_normalised(total, response, response, self.sigma_window * stimulus.ppd)
         return total.astype(float)
 
 
@@ -112,8 +114,7 @@ class FLODOG(_OrientedFilters):
             for response, pool, width in zip(
                 responses, pools, self._widths(stimulus.ppd), strict=True
             ):
-                response /= _local_rms(pool, self.window * width)
-                total += response
+                _add_normalised(total, response, pool, self.window * width)
         return total.astype(float)
 
 
@@ -123,10 +124,10 @@ def _contrast(stimulus: Stimulus, bytes_per_pixel: float) -> Array:
     return (stimulus.luminance / stimulus.white - _PADDING).astype(np.float32)
 
 
-def _local_rms(response: Array, sigma: float) -> Array:
-    energy = padded_blur(np.square(response), sigma)
-    np.abs(energy, out=energy)  # Rounding can take an empty window below 0.
-    energy += _EPSILON
-    np.sqrt(energy, out=energy)
-    energy += _EPSILON
-    return energy
+def _add_normalised(total: Array, response: Array, pool: Array, sigma: float) -> None:
+    """Add `response` over the RMS of `pool` in a window of `sigma` px."""
+
+    def add(so_far: Array, own: Array, energy: Array) -> Array:
+        return so_far + own / (np.sqrt(energy + _EPSILON) + _EPSILON)
+
+    by_rows(add, total, response, blurred_rows(np.square(pool), sigma, mirror=False), out=total)

@@ -3,7 +3,10 @@
 Both rise with likeness. `compare` turns each into a distance, and `reading` turns it back.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
@@ -13,9 +16,10 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked
 from vispsy.models.registry import MODELS
+from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
-_SSIM_WINDOW = 11
+_SSIM_WINDOW, _TILE = 11, 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +27,15 @@ class _OnGreyLevels(Checked):
     kind: ClassVar[str] = "metric"
 
     def predict(self, stimulus: Stimulus) -> Array:
-        check_memory(stimulus.luminance.shape, bytes_per_pixel=140)
-        linear = stimulus.luminance / stimulus.white
-        return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+        check_memory(stimulus.luminance.shape, bytes_per_pixel=24)
+
+        def encode(luminance: Array) -> Array:
+            linear = luminance / stimulus.white
+            return np.where(
+                linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055
+            )
+
+        return by_rows(encode, stimulus.luminance, out=np.empty_like(stimulus.luminance))
 
 
 @MODELS.register("psnr")
@@ -34,10 +44,10 @@ class PSNR(_OnGreyLevels):
     """Peak signal-to-noise ratio in dB. As a distance it is negated."""
 
     def compare(self, first: Array, second: Array) -> float:
-        from skimage.metrics import peak_signal_noise_ratio
+        from skimage.metrics import mean_squared_error
 
         with np.errstate(divide="ignore"):
-            return -float(peak_signal_noise_ratio(first, second, data_range=1))
+            return float(10 * np.log10(_in_tiles(mean_squared_error, first, second, window=1)))
 
     def reading(self, distance: float) -> float:
         return -distance
@@ -55,11 +65,23 @@ class SSIM(_OnGreyLevels):
             raise InputError(
                 f"SSIM's window is {_SSIM_WINDOW} px. Give larger images, or leave ssim out."
             )
-        return 1 - float(
-            structural_similarity(
-                first, second, data_range=1, gaussian_weights=True, use_sample_covariance=False
-            )
+        ssim = partial(
+            structural_similarity, data_range=1, gaussian_weights=True, use_sample_covariance=False
         )
+        return 1 - _in_tiles(ssim, first, second, _SSIM_WINDOW)
 
     def reading(self, distance: float) -> float:
         return 1 - distance
+
+
+def _in_tiles(
+    mean: Callable[[Array, Array], float], first: Array, second: Array, window: int
+) -> float:
+    """A mean over all the windows that lie inside the images, in tiles that stay in the cache."""
+    rim, total = window - 1, 0.0
+    rows, columns = (length - rim for length in first.shape)
+    for top, left in product(range(0, rows, _TILE), range(0, columns, _TILE)):
+        tile = np.s_[top : top + _TILE + rim, left : left + _TILE + rim]
+        windows = min(_TILE, rows - top) * min(_TILE, columns - left)
+        total += windows * float(mean(first[tile], second[tile]))
+    return total / (rows * columns)

@@ -42,21 +42,21 @@ class WaveletWC(DNWC):
 
     def invert(self, x: Sensors) -> Sensors:
         """The energies e whose steady state is `x`: e = α x + W f(x) (Eq. 9)."""
-        return Sensors(self._decay(x.layout)(np.abs(x.values)), x.layout)
+        return Sensors(self._decay(x)(np.abs(x.values)), x.layout)
 
     def evolve(self, e: Sensors, dt: float = 1e-5) -> Iterator[Array]:
         """x at every Euler step from x = e, without end (Eq. 14)."""
         longest = 2 / (self.attenuation(e.layout).max() + self._steepest)
         if not 0 < dt < longest:
             raise InputError(f"dt={dt:g} is not stable. Keep it between 0 and {longest:.3g}.")
-        decay, x = self._decay(e.layout), e.values
+        decay, x = self._decay(e), e.values
         while True:
             yield x
             x = x + (e.values - decay(x)) * dt
 
     def settle(self, e: Sensors) -> Array:
         """The steady state. Each band takes its own longest safe step, which spares most steps."""
-        layout, decay = e.layout, self._decay(e.layout)
+        layout, decay = e.layout, self._decay(e)
         dt = (1 / (self.attenuation(layout) + self._steepest)).tolist()
         x, limit = np.empty_like(e.values), self.tol * e.values.max()
         for band, (drive, own) in layout.pieces(e.values, x):
@@ -92,23 +92,25 @@ class WaveletWC(DNWC):
     def _steepest(self) -> float:
         return float(Activation(self.activation).slope(np.zeros(1))[0])
 
-    def _decay(self, layout: Layout) -> Operator:
-        """α x + W f(x)."""
+    def _decay(self, like: Sensors) -> Operator:
+        """α x + W f(x), in one array that each call overwrites."""
+        layout = like.layout
         alpha = self.attenuation(layout).tolist()
         natural = constants.natural_energy(layout).tolist()
-        w, f = self.connections(layout), Activation(self.activation)
+        pools, f = self._pools(layout), Activation(self.activation)
+        activity, total = np.empty_like(like.values), np.empty_like(like.values)
 
         def decay(x: Array) -> Array:
-            activity = np.empty_like(x)
-            for band, (own, out) in layout.pieces(x, activity):
-                out[:] = natural[band] * f(own / natural[band])
-            total = w(activity)
-            for band, (own, out) in layout.pieces(x, total):
-                out += alpha[band] * own
+            for band, (own, active, out) in layout.pieces(x, activity, total):
+                active[:] = natural[band] * f(own / natural[band])
+                out[:] = alpha[band] * own
+            for pool in pools:
+                pool.add_to(total, activity)
             return total
 
         return decay
 
     def _interact(self, y: Sensors) -> Array:
+        x = self.settle(Sensors(self.energy(y), y.layout))
         # Inhibition can take a weak sensor below 0. As a rate, it is then silent.
-        return np.maximum(self.settle(Sensors(self.energy(y), y.layout)), 0)
+        return np.maximum(x, 0, out=x)

@@ -51,12 +51,15 @@ class BandPool:
     sigmas: tuple[float, ...]
 
     def __call__(self, vector: Array) -> Array:
+        return self.add_to(np.zeros_like(vector), vector)
+
+    def add_to(self, total: Array, vector: Array) -> Array:
+        """`total += pool(vector)`, with no array of that size in between."""
         layout, weights = self.layout, self.weights.astype(vector.dtype)
         # Denormal numbers are a hundred times slower to multiply.
         weights[np.abs(weights) < 1e-20] = 0
-        result = np.zeros_like(vector)
         sources = layout.levels(vector)
-        for to, target in enumerate(layout.levels(result)):
+        for to, target in enumerate(layout.levels(total)):
             for of, source in enumerate(sources):
                 mixing = weights[layout.members[to], layout.members[of]]
                 if not mixing.any():
@@ -74,7 +77,7 @@ class BandPool:
                     else:
                         strip = _mix(mixing, _across(across, strip))
                     target[:, blocks[0][0].start : blocks[-1][0].stop] += strip
-        return result
+        return total
 
 
 def _mix(weights: Array, planes: Array) -> Array:

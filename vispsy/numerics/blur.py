@@ -1,24 +1,32 @@
-"""Blurs with a mirror boundary, whose cost per pixel does not grow with the image.
+"""Blurs whose cost per pixel does not grow with the image. The default boundary is a mirror."""
 
-A Gaussian is two narrower ones in turn. After the first, a few nodes for each width hold all that
-is left, so the blur is Aᵀ A for a banded matrix A with a row for each node.
-"""
-
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.compiled import compiled
+from vispsy.numerics.gaussian import gaussian_weights
+from vispsy.numerics.nodes import nodes_for, widths_to
+from vispsy.numerics.pieces import PIECE, Rows
 
-# In widths of the narrower Gaussian. Aliasing and the cut tails are then both about 1e-12.
-_SPACING, _REACH = 0.6, 7.5
+_ERRORS = {"float32": 1e-8, "float64": 1e-12}
 _SMALLEST_BLOCK = 32
 NARROWEST = 2.0
 """In px. Under this the nodes outnumber the pixels, and `shrink` and `grow` do not apply."""
 
-Block = tuple[slice, slice, Array]
-"""A dense piece of A: its nodes, its pixels and its weights."""
+
+class _Block(NamedTuple):
+    """A dense piece of the matrix from pixels to nodes."""
+
+    nodes: slice
+    pixels: slice
+    weights: Array
 
 
 def box_blur(image: Array, width: float) -> Array:
@@ -33,56 +41,104 @@ def box_blur(image: Array, width: float) -> Array:
 
 def gaussian_blur(image: Array, sigma: float) -> Array:
     """Blur a 2-D image by a unit-sum Gaussian of `sigma` px, in the image's own precision."""
+    return blurred_rows(image, sigma)[:]
+
+
+def blurred_rows(image: Array, sigma: float, *, mirror: bool = True) -> Rows:
+    """`gaussian_blur`, for `by_rows`. The image may be overwritten as soon as this returns.
+
+    Without a `mirror`, the image is 0 beyond its edges.
+    """
     if sigma < NARROWEST:
-        return ndimage.gaussian_filter(image, sigma, truncate=_REACH)
-    return grow(shrink(image, sigma), image.shape, sigma)
+        reach = int(widths_to(_ERRORS[image.dtype.name]) * sigma)
+        return separable_filter(image, gaussian_weights(sigma, reach), mirror=mirror)
+    return grow(shrink(image, sigma, mirror=mirror), image.shape, sigma, mirror=mirror)
 
 
-def shrink(image: Array, sigma: float) -> Array:
-    """The first half of the blur: an image to its nodes, transposed."""
-    return _to_nodes(_to_nodes(image, sigma).T, sigma)
-
-
-def grow(nodes: Array, shape: tuple[int, ...], sigma: float, out: Array | None = None) -> Array:
-    """The second half."""
-    rows, columns = shape
-    halfway = _to_pixels(nodes, np.empty((columns, nodes.shape[1]), nodes.dtype), sigma)
-    return _to_pixels(
-        halfway.T, np.empty((rows, columns), nodes.dtype) if out is None else out, sigma
+def separable_filter(image: Array, weights: Array, *, mirror: bool = True) -> Array:
+    """Correlate both axes with a short kernel, whose middle is `weights[(len - 1) // 2]`."""
+    margins = (len(weights) - 1) // 2, len(weights) // 2
+    rows, columns = (
+        np.pad(np.arange(n), margins, "symmetric")
+        if mirror
+        else np.pad(np.arange(n), margins, constant_values=-1)
+        for n in image.shape
     )
-
-
-def _to_nodes(image: Array, sigma: float) -> Array:
-    blocks = _blocks(len(image), sigma, image.dtype.name)
-    result = np.zeros((blocks[-1][0].stop, image.shape[1]), image.dtype)
-    for nodes, pixels, weights in blocks:
-        result[nodes] += weights @ image[pixels]
+    result = np.zeros(image.shape, image.dtype)
+    _correlate(np.ascontiguousarray(image), weights.astype(image.dtype), rows, columns, result)
     return result
 
 
-def _to_pixels(values: Array, out: Array, sigma: float) -> Array:
-    for nodes, pixels, weights in _blocks(len(out), sigma, out.dtype.name):
-        np.matmul(weights.T, values[nodes], out=out[pixels])
-    return out
+def shrink(
+    image: Array, sigma: float, *, mirror: bool = True, of: Callable[[Array], Array] = np.asarray
+) -> Array:
+    """The first half of the blur of `of(image)`, for a pointwise `of`: its nodes, transposed."""
+    down, across = (_blocks(length, sigma, image.dtype.name, mirror) for length in image.shape)
+    return _to_nodes(_to_nodes(image, down, of).T, across, np.asarray)
+
+
+def grow(nodes: Array, shape: tuple[int, ...], sigma: float, *, mirror: bool = True) -> Rows:
+    """The second half."""
+    down, across = (_blocks(length, sigma, nodes.dtype.name, mirror) for length in shape)
+    return _FromNodes(np.ascontiguousarray(_FromNodes(nodes, across)[:].T), down)
+
+
+def _to_nodes(image: Array, blocks: list[_Block], of: Callable[[Array], Array]) -> Array:
+    result = np.zeros((blocks[-1].nodes.stop, image.shape[1]), image.dtype)
+    for nodes, pixels, weights in blocks:
+        step = max(_SMALLEST_BLOCK, PIECE // weights.shape[1])
+        for start in range(0, image.shape[1], step):
+            columns = slice(start, start + step)
+            result[nodes, columns] += weights @ of(image[pixels, columns])
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class _FromNodes:
+    values: Array
+    blocks: list[_Block]
+
+    def __getitem__(self, rows: slice) -> Array:
+        start, stop, _ = rows.indices(self.blocks[-1].pixels.stop)
+        side = self.blocks[0].pixels.stop
+        result = np.empty((stop - start, self.values.shape[1]), self.values.dtype)
+        for nodes, pixels, weights in self.blocks[start // side : -(-stop // side)]:
+            first, last = max(start, pixels.start), min(stop, pixels.stop)
+            own = weights[:, first - pixels.start : last - pixels.start]
+            np.matmul(own.T, self.values[nodes], out=result[first - start : last - start])
+        return result
 
 
 @lru_cache(maxsize=32)
-def _blocks(length: int, sigma: float, dtype: str) -> list[Block]:
-    side = max(_SMALLEST_BLOCK, int(8 * sigma))
-    width = min(sigma, 3 * length) / 2**0.5  # By then the kernel is flat.
-    count = int(np.ceil(length / (_SPACING * width)))
-    places, reach = (np.arange(count) + 0.5) * length / count, _REACH * width
-    turns = int(reach / (2 * length)) + 1
-    gain = np.sqrt(length / count / (2 * np.pi)) / width
+def _blocks(length: int, sigma: float, dtype: str, mirror: bool) -> list[_Block]:
+    nodes = nodes_for(length, sigma, _ERRORS[dtype], mirror=mirror)
+    side = max(_SMALLEST_BLOCK, int(4 * sigma))
     blocks = []
     for start in range(0, length, side):
-        x = np.arange(start, min(start + side, length)) + 0.5
-        nodes = slice(*np.searchsorted(places, [x[0] - reach, x[-1] + reach]))
-        mirrors = np.array(
-            [s * x + 2 * length * n for s in (1, -1) for n in range(-turns, turns + 1)]
-        )
-        weights = gain * np.exp(-0.5 * ((places[nodes, None, None] - mirrors) / width) ** 2).sum(
-            axis=1
-        )
-        blocks.append((nodes, slice(start, start + side), np.round(weights, 16).astype(dtype)))
+        stop = min(start + side, length)
+        near, weights = nodes.weights(np.arange(start, stop) + 0.5)
+        blocks.append(_Block(near, slice(start, stop), weights.astype(dtype)))
     return blocks
+
+
+@compiled
+def _correlate(
+    image: Array, weights: Array, rows: NDArray[np.intp], columns: NDArray[np.intp], out: Array
+) -> None:
+    """`rows` and `columns` index the padded image, and are −1 where it is 0."""
+    line, padded = np.zeros(image.shape[1] + 1, out.dtype), np.empty(columns.size, out.dtype)
+    for row in range(len(out)):
+        line[:] = 0
+        for tap, weight in enumerate(weights):
+            if rows[row + tap] >= 0:
+                _add_scaled(line, weight, image[rows[row + tap]], image.shape[1])
+        for column in range(columns.size):
+            padded[column] = line[columns[column]]
+        for tap, weight in enumerate(weights):
+            _add_scaled(out[row], weight, padded[tap:], image.shape[1])
+
+
+@compiled
+def _add_scaled(total: Array, weight: float, values: Array, count: int) -> None:
+    for index in range(count):
+        total[index] += weight * values[index]

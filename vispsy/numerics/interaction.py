@@ -3,14 +3,15 @@
 As written it is quadratic in the number of pixels. For a Gaussian w this is linear.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise, product
 
 import numpy as np
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.numerics.grid import Grid
-from vispsy.numerics.levels import choose_levels, positions
+from vispsy.numerics.levels import choose_levels, even_levels, positions
 from vispsy.numerics.stacks import blur_slices
 from vispsy.numerics.window import window_sum
 
@@ -18,12 +19,18 @@ ArrayFunction = Callable[[Array], Array]
 
 # A Gaussian under this many pixels wide is cheaper to sum directly.
 _NARROW = 6.0
-# In widths of the Gaussian: how far it reaches, its equivalent square, and the side of a tile.
-_REACH, _SQUARE, _TILE = 4.5, 2.5, 32
-_SMALLEST_TILE = 64
-_NODES_PER_SIGMA, _STACK_NODES_PER_SIGMA = 8, 4
+# In widths of the Gaussian: how far it reaches, and its equivalent square.
+_REACH, _SQUARE = 4.5, 2.5
+# Tiles bound the grid's memory, and each gets levels that suit its own pixels. They overlap, so
+# the small ones cost twice as much, and are only for a tile that needs very many levels.
+_TILE, _SMALL_TILE, _MANY_LEVELS = 128, 32, 1024
+# Square widths × slices × levels. The grid takes 9 bytes for each, and is held three times over.
+_STACK_TILE_VOLUME = 2**23
+_CELLS_PER_SIGMA, _STACK_CELLS_PER_SIGMA = 8, 4
 _MOST_EVEN_LEVELS = 512
 _COUPLING_ROWS = 128
+
+Tile = tuple[slice, slice]
 
 
 def gaussian_interaction(
@@ -32,23 +39,16 @@ def gaussian_interaction(
     """R for a unit-sum Gaussian w of `sigma` px, where c is `centre`."""
     if sigma < _NARROW:
         return window_sum(image, centre, nonlinearity, sigma, int(np.ceil(_REACH * sigma)))
-    result = np.empty(image.shape)
-    # Tiles bound the grid's memory, and each gets levels that suit its own pixels.
-    for rows, padded_rows, inner_rows in _tiles(image.shape[0], sigma):
-        for columns, padded_columns, inner_columns in _tiles(image.shape[1], sigma):
-            tile = np.ascontiguousarray(image[padded_rows, padded_columns])
-            tile_centre = tile if centre is image else centre[padded_rows, padded_columns].copy()
-            summed = _on_grid(tile, tile_centre, nonlinearity, sigma)
-            result[rows, columns] = summed[inner_rows, inner_columns]
-    return result
+    return _in_tiles(image, centre, nonlinearity, sigma, _TILE)
 
 
 def stack_interaction(
     stack: Array, nonlinearity: ArrayFunction, spacing: float, sigma: float, slices: float
-) -> Array:
+) -> Iterable[Array]:
     """R with c = I, for a stack whose w also spans `slices` along the first axis, wrapping round.
 
-    The nonlinearity must be close to straight between multiples of `spacing`.
+    The nonlinearity must be close to straight between multiples of `spacing`. Each slice of R lasts
+    until the next is asked for, and once it is given, that slice of the stack may be overwritten.
     """
     low, high = float(stack.min()), float(stack.max())
     if not high - low < _MOST_EVEN_LEVELS * spacing:
@@ -56,15 +56,16 @@ def stack_interaction(
             f"the activity spans {high - low:.3g}, and the limit for so steep a sigmoid is "
             f"{_MOST_EVEN_LEVELS * spacing:.3g}. Keep luminance under white, or lower alpha."
         )
-    levels = spacing * np.arange(np.floor(low / spacing), np.floor(high / spacing) + 2)
+    levels = even_levels(low, high, spacing)
+    widths = int(np.sqrt(_STACK_TILE_VOLUME / (len(stack) * levels.size)))
+    tiles = _tiles(stack.shape[1:], sigma, max(widths, _SMALL_TILE))
+    if len(tiles) == 1:
+        return _stack_on_grid(stack, levels, nonlinearity, sigma, slices)
     result = np.empty(stack.shape, np.float32)
-    for rows, padded_rows, inner_rows in _tiles(stack.shape[1], sigma):
-        for columns, padded_columns, inner_columns in _tiles(stack.shape[2], sigma):
-            tile = stack[:, padded_rows, padded_columns]
-            for index, summed in enumerate(
-                _stack_on_grid(tile, levels, nonlinearity, sigma, slices)
-            ):
-                result[index, rows, columns] = summed[inner_rows, inner_columns]
+    for own, (rows, columns), inner in tiles:
+        sums = _stack_on_grid(stack[:, rows, columns], levels, nonlinearity, sigma, slices)
+        for whole, summed in zip(result, sums, strict=True):
+            whole[own] = summed[inner]
     return result
 
 
@@ -72,7 +73,7 @@ def filtered_interaction(
     image: Array, centre: Array, nonlinearity: ArrayFunction, w: ArrayFunction
 ) -> Array:
     """R for any linear filter `w`, which is applied once per level."""
-    levels = choose_levels(image, centre, neighbourhood=max(image.shape) / 8)
+    levels = choose_levels(image, centre, nonlinearity, neighbourhood=max(image.shape) / 8)
     position = positions(centre, levels)
     result = np.zeros(image.shape)
     for index, level in enumerate(levels):
@@ -82,41 +83,70 @@ def filtered_interaction(
     return result
 
 
+def _in_tiles(
+    image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float, widths: int
+) -> Array:
+    tiles = _tiles(image.shape, sigma, widths)
+    if len(tiles) == 1:
+        return _on_grid(image, centre, nonlinearity, sigma)
+    result = np.empty(image.shape, np.float32)
+    for own, padded, inner in tiles:
+        tile = np.ascontiguousarray(image[padded])
+        tile_centre = tile if centre is image else np.ascontiguousarray(centre[padded])
+        result[own] = _on_grid(tile, tile_centre, nonlinearity, sigma)[inner]
+    return result
+
+
 def _on_grid(image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: float) -> Array:
-    levels = choose_levels(image, centre, neighbourhood=_SQUARE * sigma)
+    levels = choose_levels(image, centre, nonlinearity, neighbourhood=_SQUARE * sigma)
+    if levels.size > _MANY_LEVELS and max(image.shape) > _SMALL_TILE * sigma:
+        return _in_tiles(image, centre, nonlinearity, sigma, _SMALL_TILE)
     source = positions(image, levels)
     target = source if centre is image else positions(centre, levels)
-    grid = Grid(image.shape, levels.size, sigma, _NODES_PER_SIGMA)
-    return grid.read(_couple(grid.spectrum(source), levels, nonlinearity), target)
+    grid = Grid(image.shape, levels.size, sigma, _CELLS_PER_SIGMA)
+    return grid.read(_couple(grid.shares(source), levels, nonlinearity), target)
 
 
 def _stack_on_grid(
     stack: Array, levels: Array, nonlinearity: ArrayFunction, sigma: float, slices: float
 ) -> Iterator[Array]:
+    """Each slice's sum in turn, in one array that is overwritten."""
+    room = np.empty(stack.shape[1:], np.float32)
+    low, scale = np.float32(levels[0]), np.float32(1 / (levels[1] - levels[0]))
+
     def position(image: Array) -> Array:
-        return (image - np.float32(levels[0])) * np.float32(1 / (levels[1] - levels[0]))
+        return np.multiply(np.subtract(image, low, out=room), scale, out=room)
 
-    grid = Grid(stack.shape[1:], levels.size, sigma, _STACK_NODES_PER_SIGMA)
-    spectra = np.array([grid.spectrum(position(image)) for image in stack])
-    spectra = _couple(blur_slices(spectra, slices), levels, nonlinearity)
-    for spectrum, image in zip(spectra, stack, strict=True):
-        yield grid.read(spectrum, position(image))
+    grid = Grid(room.shape, levels.size, sigma, _STACK_CELLS_PER_SIGMA)
+    shares = blur_slices(np.array([grid.shares(position(image)) for image in stack]), slices)
+    for each, image in zip(_couple(shares, levels, nonlinearity), stack, strict=True):
+        yield grid.read(each, position(image))
 
 
-def _couple(spectrum: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:
+def _couple(shares: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:
     # Some rows at a time: with thousands of levels, the temporaries would outweigh the image.
     coupling = np.empty((levels.size, levels.size), np.float32)
     for start in range(0, levels.size, _COUPLING_ROWS):
         rows = slice(start, start + _COUPLING_ROWS)
         coupling[rows] = nonlinearity(levels[rows, None] - levels)
-    return (spectrum.reshape(-1, levels.size) @ coupling).reshape(spectrum.shape)
+    return (shares.reshape(-1, levels.size) @ coupling).reshape(shares.shape)
 
 
-def _tiles(length: int, sigma: float) -> Iterator[tuple[slice, slice, slice]]:
-    """Each tile's span, that span with its margins, and the first within the second."""
-    margin = int(np.ceil(_REACH * sigma))
-    side = max(_TILE * sigma, _SMALLEST_TILE)
-    step = length if length <= side else int(side) - 2 * margin
-    for start in range(0, length, step):
-        stop, first = min(start + step, length), max(start - margin, 0)
-        yield slice(start, stop), slice(first, stop + margin), slice(start - first, stop - first)
+def _tiles(shape: tuple[int, ...], sigma: float, widths: int) -> list[tuple[Tile, Tile, Tile]]:
+    """Each tile, that tile with its margins, and the first within the second."""
+    margin, side = int(np.ceil(_REACH * sigma)), int(widths * max(sigma, 1))
+
+    def spans(length: int) -> Iterator[tuple[slice, slice, slice]]:
+        count = 1 if length <= side else -(-length // (side - 2 * margin))
+        for start, stop in pairwise(length * n // count for n in range(count + 1)):
+            first = max(start - margin, 0)
+            yield (
+                slice(start, stop),
+                slice(first, stop + margin),
+                slice(start - first, stop - first),
+            )
+
+    return [
+        ((down[0], across[0]), (down[1], across[1]), (down[2], across[2]))
+        for down, across in product(*map(spans, shape))
+    ]

@@ -2,9 +2,11 @@
 
 INRF's nonlinearity has infinite slope at 0, so evenly spaced levels go wrong wherever many pixels
 share nearly one value. An image with few distinct values uses those, which is exact. Any other
-gets levels that crowd where some neighbourhood has much of its mass.
+gets levels that crowd where some neighbourhood has much of its mass, unless the nonlinearity is
+smooth enough for even ones.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -20,10 +22,14 @@ _TABLE_SIZE = 2**14
 # Interpolating across a cusp |z|^0.6 errs by about (share of pixels near it) × (spacing)^0.6.
 _CUSP_EXPONENT = 0.6
 _TOLERANCE = 1.5e-3
+# Of a smooth nonlinearity's range: how far it may stray from straight between even levels.
+_SMOOTH_TOLERANCE, _MOST_EVEN = 1e-4, 512
 _EDGES = np.array([-2.0, -0.5, 1.5, 3.0])
 
 
-def choose_levels(image: Array, centre: Array, neighbourhood: float) -> Array:
+def choose_levels(
+    image: Array, centre: Array, nonlinearity: Callable[[Array], Array], neighbourhood: float
+) -> Array:
     """At least two ascending levels that span both arrays. `neighbourhood` is a width in px."""
     levels = _distinct(image.ravel(), _MOST_EXACT)
     if levels.size and centre is not image:
@@ -36,12 +42,19 @@ def choose_levels(image: Array, centre: Array, neighbourhood: float) -> Array:
     low, high = image.min(), image.max()
     if centre is not image:
         low, high = min(low, centre.min()), max(high, centre.max())
+    if spacing := _smooth_spacing(nonlinearity, high - low):
+        return np.unique(even_levels(low, high, spacing).clip(low, high))
     samples = image.ravel()[_block_samples(*image.shape, neighbourhood)]
     samples = np.sort((samples - low) / (high - low), axis=1)
     tolerance = _TOLERANCE
     while (fractions := _bisect(samples, tolerance)).size > _MOST_ADAPTIVE:
         tolerance *= 1.5
     return np.unique(np.append(np.minimum(low + (high - low) * fractions, high), high))
+
+
+def even_levels(low: float, high: float, spacing: float) -> Array:
+    """The multiples of `spacing` that span `low` to `high`."""
+    return spacing * np.arange(np.floor(low / spacing), np.floor(high / spacing) + 2)
 
 
 @compiled
@@ -68,6 +81,22 @@ def positions(values: Array, levels: Array) -> NDArray[np.float32]:
                 index = np.uint32(index + 1)
             result[row, column] = index + (value - levels[index]) * inverse_spacing[index]
     return result
+
+
+def _smooth_spacing(nonlinearity: Callable[[Array], Array], span: float) -> float | None:
+    """The widest spacing that follows the nonlinearity, or None if it has too sharp a bend.
+
+    It is a power of 2, so that like images get the same levels, and their errors cancel.
+    """
+    step = 2.0 ** np.ceil(np.log2(span)) / (2 * _MOST_EVEN)
+    curve = nonlinearity(step * np.arange(-int(span / step), int(span / step) + 1))
+    allowed, spacing = _SMOOTH_TOLERANCE * np.ptp(curve), None
+    for half in (1, 2, 4, 8, 16):
+        chord = (curve[: -2 * half] + curve[2 * half :]) / 2
+        if not np.abs(chord - curve[half:-half]).max() <= allowed:
+            break
+        spacing = 2 * half * step
+    return spacing
 
 
 @compiled

@@ -8,13 +8,9 @@ import numpy as np
 from scipy import fft
 
 from vispsy._shared.arrays import Array
-from vispsy.numerics.gaussian import gaussian_weights
 
-# In widths: beyond this a Gaussian, or its transform, is under a millionth of its peak.
+# In widths: beyond this a Gaussian is under a millionth of its peak.
 _REACH = 5.3
-# Beyond this many sinusoids along an axis, a banded product beats a low-rank one.
-_MOST_SINUSOIDS = 96
-_BLOCK = 64
 
 
 @dataclass(frozen=True)
@@ -84,40 +80,3 @@ def _gain(blobs: Filter, shape: tuple[int, int], period: Sequence[int]) -> Array
     strength = np.abs(gain).max(axis=0)
     band = np.flatnonzero(strength >= 1e-5 * strength.max())[-1] + 1
     return gain[:, :band].copy()
-
-
-def padded_blur(image: Array, sigma: float) -> Array:
-    """Blur with a unit-sum Gaussian of `sigma` px."""
-    if sigma < 3 or _REACH * max(image.shape) / (np.pi * sigma) > _MOST_SINUSOIDS:
-        return _banded(_banded(image.T, sigma).T, sigma)
-    down, across = (_sinusoids(length, sigma) for length in image.shape)
-    return down @ (down.T @ image @ across) @ across.T
-
-
-@lru_cache(maxsize=32)
-def _sinusoids(length: int, sigma: float) -> Array:
-    """The matrix S for which S Sᵀ is the blur: its Fourier series, over a period with room."""
-    period = length + _REACH * sigma
-    omega = np.arange(0, _REACH / sigma, 2 * np.pi / period)
-    amplitude = np.sqrt(np.where(omega > 0, 2, 1) / period) * np.exp(-0.25 * (sigma * omega) ** 2)
-    phase = np.outer(np.arange(length), omega)
-    return np.hstack([amplitude * np.cos(phase), amplitude * np.sin(phase)]).astype(np.float32)
-
-
-def _banded(image: Array, sigma: float) -> Array:
-    """Blur down the columns, a block of rows at a time."""
-    band = _band(sigma)
-    reach = (band.shape[1] - _BLOCK) // 2
-    result = np.empty(image.shape, np.float32)
-    for start in range(0, len(image), _BLOCK):
-        first = max(start - reach, 0)
-        source, out = image[first : start + _BLOCK + reach], result[start : start + _BLOCK]
-        np.matmul(band[: len(out), first - start + reach :][:, : len(source)], source, out=out)
-    return result
-
-
-@lru_cache(maxsize=32)
-def _band(sigma: float) -> Array:
-    reach = int(np.ceil(_REACH * sigma))
-    weights = gaussian_weights(sigma, reach)
-    return np.array([np.pad(weights, (row, _BLOCK - 1 - row)) for row in range(_BLOCK)], np.float32)

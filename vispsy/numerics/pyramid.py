@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.pieces import PIECE, by_rows, staggered
 
 ORIENTATIONS = (0.0, 45.0, 90.0, 135.0)
 """The stripes that each band of a scale prefers, in degrees clockwise from vertical."""
-_PIECE = 2**15
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,8 @@ class Layout:
     def pieces(self, *vectors: Array) -> Iterator[tuple[int, list[Array]]]:
         """A band's index and like stretches of `vectors`, short enough to stay in the cache."""
         for band, (first, last) in enumerate(pairwise(self.starts)):
-            for start in range(first, last, _PIECE):
-                yield band, [each[start : min(start + _PIECE, last)] for each in vectors]
+            for start in range(first, last, PIECE):
+                yield band, [each[start : min(start + PIECE, last)] for each in vectors]
 
     def spread(self, per_band: Array, dtype: Any = np.float32) -> Array:
         """A vector that repeats each band's value for all of its coefficients."""
@@ -104,18 +104,27 @@ def steerable_pyramid(image: Array, layout: Layout) -> Array:
     step = 2 ** layout.bands[-1].level
     sizes = [step * max(4, fft.next_fast_len(math.ceil(n / step) + 2)) for n in image.shape]
     margins = [(step, size - n - step) for size, n in zip(sizes, image.shape, strict=True)]
-    scaled = image.astype(np.float32) * 4**layout.skipped
-    spectrum = fft.rfft2(np.pad(scaled, margins, mode="symmetric"))
+    padded = np.pad(image.astype(np.float32, copy=False), margins, mode="symmetric")
+    spectrum = fft.rfft2(padded)
+    spectrum *= 4**layout.skipped
     vector = np.empty(layout.starts[-1], np.float32)
     filters = _filters(*sizes, layout.bands[-1].level)
     for level, (bands, gains) in enumerate(zip(layout.levels(vector), filters, strict=True)):
-        _, rows, columns = gains.shape
-        kept = np.concatenate([spectrum[: rows // 2, :columns], spectrum[-rows // 2 :, :columns]])
-        first, (height, width) = step >> level, bands.shape[1:]
-        for band, gain in zip(bands, gains, strict=True):
-            down = fft.ifft(kept * gain, axis=0, overwrite_x=True)[first : first + height]
-            band[:] = fft.irfft(down, overwrite_x=True)[:, first : first + width]
+        _filter_into(bands, spectrum, gains, step >> level)
     return vector
+
+
+def _filter_into(
+    bands: Array, spectrum: NDArray[np.complex64], gains: NDArray[np.complex64], margin: int
+) -> None:
+    """Fill one level's bands, without the `margin` at their top and left."""
+    (_, rows, columns), (_, height, width) = gains.shape, bands.shape
+    half, room = rows // 2, staggered((rows, columns), np.complex64)
+    for band, gain in zip(bands, gains, strict=True):
+        np.multiply(spectrum[:half, :columns], gain[:half], out=room[:half])
+        np.multiply(spectrum[half - rows :, :columns], gain[half:], out=room[half:])
+        down = fft.ifft(room, axis=0, overwrite_x=True)[margin : margin + height]
+        by_rows(lambda lines: fft.irfft(lines)[:, margin : margin + width], down, out=band)
 
 
 @lru_cache(maxsize=6)

@@ -1,6 +1,6 @@
 """Stacks of images in single precision, whose first axis is orientation and wraps round."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -8,8 +8,8 @@ from scipy import linalg
 
 from vispsy._shared.arrays import Array
 from vispsy.numerics.blur import NARROWEST, gaussian_blur, grow, shrink
-from vispsy.numerics.compiled import compiled
 from vispsy.numerics.gaussian import gaussian_weights
+from vispsy.numerics.pieces import Rows
 
 
 def blur_slices(stack: Array, slices: float) -> Array:
@@ -31,26 +31,11 @@ def _wrapped(count: int, sigma: float) -> Array:
 
 def stack_blur(
     stack: Array, nonlinearity: Callable[[Array], Array], sigma: float, slices: float
-) -> Array:
+) -> Iterable[Rows]:
     """Blur `nonlinearity(stack)` by `sigma` px, with a mirror boundary, and by `slices`."""
     if sigma < NARROWEST:
-        return blur_slices(
-            np.array([gaussian_blur(nonlinearity(each), sigma) for each in stack]), slices
-        )
+        blurred = np.array([gaussian_blur(nonlinearity(each), sigma) for each in stack])
+        return blur_slices(blurred, slices)
     # The slices go one at a time, which keeps them in the cache, and are mixed while small.
-    nodes = blur_slices(np.array([shrink(nonlinearity(each), sigma) for each in stack]), slices)
-    result = np.empty(stack.shape, np.float32)
-    for each, out in zip(nodes, result, strict=True):
-        grow(each, out.shape, sigma, out)
-    return result
-
-
-@compiled
-def euler_step(
-    activity: Array, decay: float, interaction: Array, gain: float, drive: Array, dt: float
-) -> None:
-    """a += dt (−decay a + gain interaction + drive), in place and in one pass."""
-    keep, couple, step = np.float32(1 - dt * decay), np.float32(dt * gain), np.float32(dt)
-    a, r, h = activity.reshape(-1), interaction.ravel(), drive.ravel()
-    for index in range(a.size):
-        a[index] = keep * a[index] + couple * r[index] + step * h[index]
+    nodes = blur_slices(np.array([shrink(each, sigma, of=nonlinearity) for each in stack]), slices)
+    return (grow(each, stack.shape[1:], sigma) for each in nodes)

@@ -12,6 +12,7 @@ from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.pieces import by_rows, staggered
 
 _RINGS_PER_OCTAVE = 24
 
@@ -35,10 +36,14 @@ def ring_frequencies(shape: tuple[int, ...]) -> Array:
 def wedge_power(image: Array) -> Array:
     """Power by wedge and ring, under a sine window that hides the image's borders."""
     down, across = (np.sin(np.pi * (np.arange(n) + 0.5) / n, dtype=np.float32) for n in image.shape)
-    windowed = image * across
-    windowed *= down[:, None]
-    spectrum = fft.rfft2(windowed, norm="forward")
-    spectrum[:, 1:] *= 2**0.5  # These columns stand for their mirror images too.
+    spectrum = staggered((len(down), len(across) // 2 + 1), np.complex64)
+    by_rows(
+        lambda lines, gain: fft.rfft(lines * across * gain, norm="forward"),
+        image,
+        down[:, None],
+        out=spectrum,
+    )
+    spectrum = fft.fft(spectrum, axis=0, norm="forward", overwrite_x=True)
     # At the Nyquist frequency the two obliques are the same pixels, so it has no orientation.
     rows, columns = image.shape
     spectrum[2 * np.arange(rows) == rows] = spectrum[:, (columns + 1) // 2 :] = 0
@@ -49,18 +54,22 @@ def wedge_power(image: Array) -> Array:
 
 
 def wedge_filter(image: Array, gains: Array) -> Array:
-    """Scale each wedge and ring by its gain, with a mirror boundary. The mean is removed."""
-    spectrum = fft.dctn(image, norm="ortho")
+    """Scale each wedge and ring by its gain, with a mirror boundary. The mean is removed.
+
+    The result takes the place of `image`.
+    """
+    spectrum = fft.dctn(image, norm="ortho", overwrite_x=True)
     spectrum[0, 0] = 0
     polar = _polar(image.shape, cosine=True)
     # A gain that differs between the two obliques turns cosines into sines.
-    sines = _apply(spectrum, np.ascontiguousarray(gains.T), polar.ring, polar.cos, polar.sin)
+    sines = staggered(image.shape)
+    _apply(spectrum, sines, np.ascontiguousarray(gains.T), polar.ring, polar.cos, polar.sin)
     result = fft.idctn(spectrum, norm="ortho", overwrite_x=True)
     result -= fft.idstn(sines, norm="ortho", overwrite_x=True)
     return result
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _polar(shape: tuple[int, ...], *, cosine: bool) -> _Polar:
     rows, columns = shape
     if cosine:
@@ -83,7 +92,8 @@ def _accumulate(
     for row in range(ring.shape[0]):
         for column in range(ring.shape[1]):
             value, index = spectrum[row, column], ring[row, column]
-            energy = (value.real**2 + value.imag**2) / 6
+            # Every column but the first stands for its mirror image too.
+            energy = (value.real**2 + value.imag**2) / (3 if column else 6)
             power[index, 0] += energy * (1 + cos[row, column]) ** 2
             power[index, 1] += energy * (1 + sin[row, column]) ** 2
             power[index, 2] += energy * (1 - cos[row, column]) ** 2
@@ -92,10 +102,9 @@ def _accumulate(
 
 @compiled
 def _apply(
-    spectrum: Array, gains: Array, ring: NDArray[np.uint16], cos: Array, sin: Array
-) -> Array:
-    """Scale `spectrum` by the gain's even part, and return the odd part's sine coefficients."""
-    sines = np.zeros_like(spectrum)
+    spectrum: Array, sines: Array, gains: Array, ring: NDArray[np.uint16], cos: Array, sin: Array
+) -> None:
+    """Scale `spectrum` by the gain's even part, and put the odd part's coefficients in `sines`."""
     for row in range(ring.shape[0]):
         for column in range(ring.shape[1]):
             index, c, s = ring[row, column], cos[row, column], sin[row, column]
@@ -107,4 +116,3 @@ def _apply(
             )
             if row and column:
                 sines[row - 1, column - 1] = value * (gains[index, 1] - gains[index, 3]) * 2 * s
-    return sines
