@@ -1,37 +1,53 @@
 """How each model's time and memory grow with ten times the pixels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
+from joblib.externals.loky import ProcessPoolExecutor
 from skimage import data, transform
+from threadpoolctl import threadpool_limits
 
 import vispsy
-from benchmarks.measure import peak_bytes, warm_seconds
+from benchmarks.measure import paired_seconds, peak_bytes
 
-_SIDES, _PPD, _MOST_GROWTH = (324, 1024), 32, 12
-
-
-def rows() -> Iterator[dict[str, Any]]:
-    """One photograph, mirrored out to a larger field, so that only the number of pixels changes."""
-    photograph = transform.resize(data.camera(), (_SIDES[0], _SIDES[0]))
-    photographs = [np.pad(photograph, (0, side - _SIDES[0]), mode="symmetric") for side in _SIDES]
-    stimuli = [vispsy.Stimulus(0.15 + 0.7 * each, _PPD) for each in photographs]
-    models = {name: vispsy.models.make(name).predict for name in vispsy.models.names()}
-    for name, predict in {"control: x² + x": _arithmetic, **models}.items():
-        calls = [partial(predict, stimulus) for stimulus in stimuli]
-        (short, small), (long, large) = ((warm_seconds(each), peak_bytes(each)) for each in calls)
-        yield {
-            "Model": name,
-            f"{_SIDES[1]}² px": f"{long * 1e3:.0f} ms",
-            "Bytes/px": f"{large / _SIDES[1] ** 2:.0f}",
-            "Time": f"{long / short:.1f}×",
-            "Memory": f"{large / small:.1f}×",
-            "Met": "yes" if max(long / short, large / small) <= _MOST_GROWTH else "NO",
-        }
+_PHOTOGRAPH_SIDE, _PPD, _MOST_GROWTH = 324, 32, 12
 
 
-def _arithmetic(stimulus: vispsy.Stimulus) -> Any:
-    """Exactly linear work, which shows what the caches and the allocator add."""
-    return stimulus.luminance * stimulus.luminance + stimulus.luminance
+def rows(sides: tuple[int, int] = (324, 1024)) -> Iterator[dict[str, Any]]:
+    for name in vispsy.models.names():
+        # A process each: what the allocator keeps from one model would flatter the next.
+        with ProcessPoolExecutor(1) as process:
+            yield process.submit(_row, name, sides).result()
+
+
+def _row(name: str, sides: tuple[int, int]) -> dict[str, Any]:
+    model = vispsy.models.make(name)
+    calls = [_work(model, side) for side in sides]
+    with threadpool_limits(1):
+        short, long = np.transpose(paired_seconds(*calls, ratio=10))
+        small, large = map(peak_bytes, calls)
+    low, growth, high = np.percentile(long / short, [25, 50, 75])
+    return {
+        "Model": name,
+        f"{sides[1]}² px": f"{np.median(long) * 1e3:.0f} ms",
+        "Bytes/px": f"{large / sides[1] ** 2:.0f}",
+        "Time (quartiles)": f"{growth:.1f}× ({low:.1f} to {high:.1f})",
+        "Memory": f"{large / small:.1f}×",
+        "Met": "yes" if max(growth, large / small) <= _MOST_GROWTH else "NO",
+    }
+
+
+def _work(model: Any, side: int) -> Callable[[], Any]:
+    """One photograph, mirrored out to a larger field, so that only the number of pixels changes.
+
+    A model that measures distances also compares its response with that to a dimmer copy.
+    """
+    photograph = transform.resize(data.camera(), (_PHOTOGRAPH_SIDE, _PHOTOGRAPH_SIDE))
+    field = np.pad(photograph, (0, side - _PHOTOGRAPH_SIDE), mode="symmetric")
+    predict = partial(model.predict, vispsy.Stimulus(0.15 + 0.7 * field, _PPD))
+    if not hasattr(model, "compare"):
+        return predict
+    reference = model.predict(vispsy.Stimulus(0.15 + 0.6 * field, _PPD))
+    return lambda: model.compare(reference, predict())
