@@ -9,6 +9,7 @@ orientation, so in 2D it has one slice.
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -24,7 +25,7 @@ from vispsy.models.registry import MODELS
 from vispsy.numerics import cake
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.interaction import stack_interaction
-from vispsy.numerics.pieces import Rows, by_rows
+from vispsy.numerics.pieces import Rows, by_rows, few_rows
 from vispsy.numerics.stacks import stack_blur
 from vispsy.stimulus import Stimulus
 
@@ -58,12 +59,11 @@ class _Field(Checked):
         return self._settle(stimulus).astype(float)
 
     def _settle(self, stimulus: Stimulus) -> Array:
-        images = map(cake.project, self._evolve(stimulus))
-        image = next(images)
-        for _ in range(self.max_steps):
-            previous, image = image, next(images)
-            limit = self.tol * np.linalg.norm(previous)
-            if np.linalg.norm(np.subtract(image, previous, out=previous)) <= limit:
+        states = self._evolve(stimulus)
+        image = cake.project(next(states))
+        for activity in islice(states, self.max_steps):
+            limit = self.tol * np.linalg.norm(image)
+            if _project_onto(image, activity) <= limit:
                 break
         else:
             warnings.warn(
@@ -105,6 +105,16 @@ class _Field(Checked):
 
     def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
         raise NotImplementedError
+
+
+def _project_onto(image: Array, activity: Array) -> float:
+    """Replace `image` with the projection of `activity`, and say how far it moved in L²."""
+    moves = []
+    for rows in few_rows(image):
+        projection = cake.project(activity[:, rows])
+        moves.append(np.linalg.norm(projection - image[rows]))
+        image[rows] = projection
+    return float(np.linalg.norm(moves))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -59,18 +59,17 @@ class Grid:
         for down, across, corners, layout in self._each_block():
             corners.fill(0)
             scatter(corners, source, *layout)
-            halfway = down.to_nodes @ corners.reshape(len(corners), -1)
-            shares[down.nodes, across.nodes] += across.to_nodes @ halfway.reshape(
-                -1, *corners.shape[1:]
-            )
+            halfway = (across.to_nodes @ corners).reshape(len(corners), -1)
+            near = shares[down.nodes, across.nodes]
+            near += (down.to_nodes @ halfway).reshape(near.shape)
         return shares
 
     def read(self, shares: Array, centre: Array) -> Array:
         """The result takes the place of `centre`."""
         for down, across, corners, layout in self._each_block():
-            halfway = across.to_corners @ shares[down.nodes, across.nodes]
-            flat = corners.reshape(len(corners), -1)
-            np.matmul(down.to_corners, halfway.reshape(len(halfway), -1), out=flat)
+            near = shares[down.nodes, across.nodes]
+            halfway = down.to_corners @ near.reshape(len(near), -1)
+            np.matmul(across.to_corners, halfway.reshape(-1, *near.shape[1:]), out=corners)
             gather(corners, centre, *layout)
         return centre
 

@@ -23,10 +23,15 @@ def by_rows(function: Callable[..., Array], *images: Rows, out: Array) -> Array:
 
     The function must treat each row alone. `out` may be one of the images.
     """
-    step = max(1, PIECE * len(out) // out.size)
-    for start in range(0, len(out), step):
-        out[start : start + step] = function(*(each[start : start + step] for each in images))
+    for rows in few_rows(out):
+        out[rows] = function(*(each[rows] for each in images))
     return out
+
+
+def few_rows(image: Array) -> list[slice]:
+    """The image's rows, in pieces."""
+    step = max(1, PIECE * len(image) // image.size)
+    return [slice(start, start + step) for start in range(0, len(image), step)]
 
 
 def staggered(shape: tuple[int, ...], dtype: Any = np.float32) -> Array:
