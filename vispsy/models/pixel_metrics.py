@@ -3,9 +3,7 @@
 Both rise with likeness. `compare` turns each into a distance, and `reading` turns it back.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import ClassVar
 
@@ -16,10 +14,11 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked
 from vispsy.models.registry import MODELS
-from vispsy.numerics.pieces import by_rows
+from vispsy.numerics.pieces import by_rows, few_rows
 from vispsy.stimulus import Stimulus
 
 _SSIM_WINDOW, _TILE = 11, 256
+_WANG_ET_AL = {"data_range": 1, "gaussian_weights": True, "use_sample_covariance": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +45,10 @@ class PSNR(_OnGreyLevels):
     def compare(self, first: Array, second: Array) -> float:
         from skimage.metrics import mean_squared_error
 
+        pieces = [(first[rows], second[rows]) for rows in few_rows(first)]
+        total = sum(one.size * mean_squared_error(one, other) for one, other in pieces)
         with np.errstate(divide="ignore"):
-            return float(10 * np.log10(_in_tiles(mean_squared_error, first, second, window=1)))
+            return float(10 * np.log10(total / first.size))
 
     def reading(self, distance: float) -> float:
         return -distance
@@ -65,23 +66,14 @@ class SSIM(_OnGreyLevels):
             raise InputError(
                 f"SSIM's window is {_SSIM_WINDOW} px. Give larger images, or leave ssim out."
             )
-        ssim = partial(
-            structural_similarity, data_range=1, gaussian_weights=True, use_sample_covariance=False
-        )
-        return 1 - _in_tiles(ssim, first, second, _SSIM_WINDOW)
+        # The mean over all the windows inside the images, in tiles that stay in the cache.
+        rim, total = _SSIM_WINDOW - 1, 0.0
+        rows, columns = (length - rim for length in first.shape)
+        for top, left in product(range(0, rows, _TILE), range(0, columns, _TILE)):
+            tile = np.s_[top : top + _TILE + rim, left : left + _TILE + rim]
+            windows = min(_TILE, rows - top) * min(_TILE, columns - left)
+            total += windows * structural_similarity(first[tile], second[tile], **_WANG_ET_AL)
+        return float(1 - total / (rows * columns))
 
     def reading(self, distance: float) -> float:
         return 1 - distance
-
-
-def _in_tiles(
-    mean: Callable[[Array, Array], float], first: Array, second: Array, window: int
-) -> float:
-    """A mean over all the windows that lie inside the images, in tiles that stay in the cache."""
-    rim, total = window - 1, 0.0
-    rows, columns = (length - rim for length in first.shape)
-    for top, left in product(range(0, rows, _TILE), range(0, columns, _TILE)):
-        tile = np.s_[top : top + _TILE + rim, left : left + _TILE + rim]
-        windows = min(_TILE, rows - top) * min(_TILE, columns - left)
-        total += windows * float(mean(first[tile], second[tile]))
-    return total / (rows * columns)
