@@ -12,7 +12,7 @@ from vispsy._shared.parameters import Degrees, NonNegative, Positive, Unit
 from vispsy.models import dn_constants as constants
 from vispsy.models.dn_cascade import RATE, Cascade, Exponent, Sensors
 from vispsy.models.registry import MODELS
-from vispsy.numerics.band_pool import BandPool, band_weights
+from vispsy.numerics.band_pool import BandPool, band_weights, pooled_pieces
 from vispsy.numerics.operators import DivergentSeries, neumann_sum
 from vispsy.numerics.pyramid import Layout
 from vispsy.stimulus import Stimulus
@@ -51,10 +51,9 @@ class DN(Cascade):
 
     def predict(self, stimulus: Stimulus) -> Sensors:
         y = self.linear_response(stimulus)
-        if not y.values.any():
-            return y
-        x = self._interact(y)
-        return Sensors(np.copysign(x, y.values, out=x), y.layout)
+        if y.values.any():
+            self._interact(self.energy(y), y)
+        return y
 
     def energy(self, y: Sensors, exponent: float | None = None) -> Array:
         """e = |y|^0.6. Another exponent (by default `p`) turns the curve about a pivot."""
@@ -119,10 +118,10 @@ class DN(Cascade):
             tuple(sigma * 2 ** (self.sigma_space_slope * octave) for octave in octaves),
         )
 
-    def _interact(self, y: Sensors) -> Array:
-        layout, e = y.layout, self.energy(y)
-        pool = self.interaction(layout)(e if self.q == self.p else self.energy(y, self.q))
+    def _interact(self, e: Array, y: Sensors) -> None:
+        """Replace `y`, whose energy is `e`, with the response."""
+        layout, masking = y.layout, e if self.q == self.p else self.energy(y, self.q)
         k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
-        for band, (own, pooled) in layout.pieces(e, pool):
-            own *= k[band] / (b[band] + pooled)
-        return e
+        pieces = pooled_pieces([self.interaction(layout)], masking, e, y.values)
+        for band, (pooled, own, linear) in pieces:
+            np.copysign(own * (k[band] / (b[band] + pooled)), linear, out=linear)

@@ -14,7 +14,7 @@ from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_constants import natural_energy
 from vispsy.models.registry import MODELS
-from vispsy.numerics.band_pool import BandPool
+from vispsy.numerics.band_pool import BandPool, pooled_pieces
 from vispsy.numerics.operators import Operator
 from vispsy.numerics.pyramid import Layout
 
@@ -51,26 +51,14 @@ class DNWC(DN):
 
     def kernel_weights(self, x: Sensors) -> tuple[Array, Array]:
         """The diagonals at the left and the right of W, for a response `x`."""
-        layout, f = x.layout, Activation(self.activation)
-        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
-        natural = natural_energy(layout).tolist()
-        weights = np.empty_like(x.values), np.empty_like(x.values)
-        for band, (response, left, right) in layout.pieces(x.values, *weights):
-            size = np.abs(response)
-            left[:] = k[band] / np.maximum(size, _SILENT)
-            right[:] = k[band] / b[band] * f.mean_slope(size / natural[band], self.terms)
-        return weights
+        k = x.layout.spread(self.dynamic_range(x.layout), x.values.dtype)
+        return _left_weights(k, x.values), self._right_weights(x)
 
     def normalize(self, e: Sensors, guess: Sensors) -> Array:
         """k e / (b + H e), with the kernel that `guess` gives."""
-        layout = e.layout
-        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
-        left, right = self.kernel_weights(guess)
-        pool = self.connections(layout)(np.multiply(right, e.values, out=right))
-        for band, (own, weight, pooled) in layout.pieces(e.values, left, pool):
-            # Excitation may outweigh inhibition, but a pool of energies cannot be negative.
-            pooled[:] = k[band] * own / (b[band] + weight * np.maximum(pooled, 0))
-        return pool
+        x = np.abs(guess.values)
+        self._improve(e.values, Sensors(x, e.layout))
+        return x
 
     def invert(self, x: Sensors) -> Sensors:
         raise InputError("dn-wc has no inverse in closed form, as its kernel depends on e. Use dn.")
@@ -86,6 +74,29 @@ class DNWC(DN):
             for pool, share in [(surround, 1), (centre, -_CENTRE_WEIGHT)]
         ]
 
-    def _interact(self, y: Sensors) -> Array:
-        guess = Sensors(super()._interact(y), y.layout)
-        return self.normalize(Sensors(self.energy(y), y.layout), guess)
+    def _right_weights(self, x: Sensors) -> Array:
+        layout, f = x.layout, Activation(self.activation)
+        gain = (self.dynamic_range(layout) / self.semisaturation(layout)).tolist()
+        natural, weights = natural_energy(layout).tolist(), np.empty_like(x.values)
+        for band, (response, out) in layout.pieces(x.values, weights):
+            out[:] = gain[band] * f.mean_slope(np.abs(response) / natural[band], self.terms)
+        return weights
+
+    def _improve(self, e: Array, x: Sensors) -> None:
+        """Replace the guess `x` with the response that its kernel gives, and keep its signs."""
+        layout = x.layout
+        k, b = self.dynamic_range(layout).tolist(), self.semisaturation(layout).tolist()
+        weighted = self._right_weights(x)
+        weighted *= e
+        for band, (pooled, own, guess) in pooled_pieces(self._pools(layout), weighted, e, x.values):
+            # Excitation may outweigh inhibition, but a pool of energies cannot be negative.
+            inhibition = _left_weights(k[band], guess) * np.maximum(pooled, 0)
+            np.copysign(k[band] * own / (b[band] + inhibition), guess, out=guess)
+
+    def _interact(self, e: Array, y: Sensors) -> None:
+        super()._interact(e, y)
+        self._improve(e, y)
+
+
+def _left_weights(k: Array | float, x: Array) -> Array:
+    return k / np.maximum(np.abs(x), _SILENT)

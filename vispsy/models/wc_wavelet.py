@@ -15,6 +15,7 @@ from vispsy.models.activations import Activation
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_wc import DNWC
 from vispsy.models.registry import MODELS
+from vispsy.numerics.band_pool import pooled_pieces
 from vispsy.numerics.operators import Operator, rightmost_eigenvalues
 from vispsy.numerics.pyramid import Layout
 
@@ -42,28 +43,28 @@ class WaveletWC(DNWC):
 
     def invert(self, x: Sensors) -> Sensors:
         """The energies e whose steady state is `x`: e = α x + W f(x) (Eq. 9)."""
-        return Sensors(self._decay(x)(np.abs(x.values)), x.layout)
+        return Sensors(self._decay(np.abs(x.values), x.layout), x.layout)
 
     def evolve(self, e: Sensors, dt: float = 1e-5) -> Iterator[Array]:
         """x at every Euler step from x = e, without end (Eq. 14)."""
         longest = 2 / (self.attenuation(e.layout).max() + self._steepest)
         if not 0 < dt < longest:
             raise InputError(f"dt={dt:g} is not stable. Keep it between 0 and {longest:.3g}.")
-        decay, x = self._decay(e), e.values
+        x = e.values
         while True:
             yield x
-            x = x + (e.values - decay(x)) * dt
+            x = x + (e.values - self._decay(x, e.layout)) * dt
 
     def settle(self, e: Sensors) -> Array:
         """The steady state. Each band takes its own longest safe step, which spares most steps."""
-        layout, decay = e.layout, self._decay(e)
+        layout, activity = e.layout, np.empty_like(e.values)
         dt = (1 / (self.attenuation(layout) + self._steepest)).tolist()
         x, limit = np.empty_like(e.values), self.tol * e.values.max()
         for band, (drive, own) in layout.pieces(e.values, x):
             own[:] = drive * dt[band]
         for _ in range(self.max_steps):
             largest = 0.0
-            for band, (drive, loss, own) in layout.pieces(e.values, decay(x), x):
+            for band, (loss, own, drive) in self._decay_pieces(layout, activity, x, e.values):
                 change = drive - loss
                 own += change * dt[band]
                 largest = max(largest, np.abs(change).max())
@@ -92,25 +93,29 @@ class WaveletWC(DNWC):
     def _steepest(self) -> float:
         return float(Activation(self.activation).slope(np.zeros(1))[0])
 
-    def _decay(self, like: Sensors) -> Operator:
-        """α x + W f(x), in one array that each call overwrites."""
-        layout = like.layout
-        alpha = self.attenuation(layout).tolist()
+    def _decay(self, x: Array, layout: Layout) -> Array:
+        """α x + W f(x)."""
+        total = np.empty_like(x)
+        for _, (loss, _, out) in self._decay_pieces(layout, np.empty_like(x), x, total):
+            out[:] = loss
+        return total
+
+    def _decay_pieces(
+        self, layout: Layout, activity: Array, x: Array, other: Array
+    ) -> Iterator[tuple[int, list[Array]]]:
+        """Pieces of the decay, of `x`, which may then change, and of `other`.
+
+        `activity` is room for f(x).
+        """
+        alpha, f = self.attenuation(layout).tolist(), Activation(self.activation)
         natural = constants.natural_energy(layout).tolist()
-        pools, f = self._pools(layout), Activation(self.activation)
-        activity, total = np.empty_like(like.values), np.empty_like(like.values)
+        for band, (own, active) in layout.pieces(x, activity):
+            active[:] = natural[band] * f(own / natural[band])
+        for band, (pooled, own, like) in pooled_pieces(self._pools(layout), activity, x, other):
+            yield band, [alpha[band] * own + pooled, own, like]
 
-        def decay(x: Array) -> Array:
-            for band, (own, active, out) in layout.pieces(x, activity, total):
-                active[:] = natural[band] * f(own / natural[band])
-                out[:] = alpha[band] * own
-            for pool in pools:
-                pool.add_to(total, activity)
-            return total
-
-        return decay
-
-    def _interact(self, y: Sensors) -> Array:
-        x = self.settle(Sensors(self.energy(y), y.layout))
-        # Inhibition can take a weak sensor below 0. As a rate, it is then silent.
-        return np.maximum(x, 0, out=x)
+    def _interact(self, e: Array, y: Sensors) -> None:
+        x = self.settle(Sensors(e, y.layout))
+        for _, (rate, linear) in y.layout.pieces(x, y.values):
+            # Inhibition can take a weak sensor below 0. As a rate, it is then silent.
+            np.copysign(np.maximum(rate, 0), linear, out=linear)

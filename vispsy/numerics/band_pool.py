@@ -5,19 +5,21 @@ The kernel is a product of Gaussians in row, column, octave and orientation, eac
 banded matrix down the rows and another along the columns.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.pieces import staggered
 from vispsy.numerics.pyramid import ORIENTATIONS, Layout
 
 # In widths of the Gaussian. Beyond it a weight is under 1e-9 of the largest.
 _REACH = 6.5
-# The rows of a block of a banded matrix, and the blocks in a strip of the image.
-_BLOCK, _STRIP = 32, 3
+# The rows of a block of a banded matrix, and the values in a strip of one band.
+_BLOCK, _STRIP = 32, 2**16
 _NARROWEST = 1e-6
 
 Blocks = list[tuple[slice, slice, Array]]
@@ -51,33 +53,65 @@ class BandPool:
     sigmas: tuple[float, ...]
 
     def __call__(self, vector: Array) -> Array:
-        return self.add_to(np.zeros_like(vector), vector)
+        result = np.empty_like(vector)
+        for _, (pooled, out) in pooled_pieces([self], vector, result):
+            out[:] = pooled
+        return result
 
-    def add_to(self, total: Array, vector: Array) -> Array:
-        """`total += pool(vector)`, with no array of that size in between."""
-        layout, weights = self.layout, self.weights.astype(vector.dtype)
-        # Denormal numbers are a hundred times slower to multiply.
-        weights[np.abs(weights) < 1e-20] = 0
-        sources = layout.levels(vector)
-        for to, target in enumerate(layout.levels(total)):
-            for of, source in enumerate(sources):
-                mixing = weights[layout.members[to], layout.members[of]]
-                if not mixing.any():
-                    continue
-                down, across = (
-                    _gaussian_blocks(length, to, of, self.sigmas[to], vector.dtype)
-                    for length in layout.shape
-                )
-                # In strips that stay in the cache. Bands are mixed where the strip is narrower.
-                for start in range(0, len(down), _STRIP):
-                    blocks = down[start : start + _STRIP]
-                    strip = _down(blocks, source)
-                    if of > to:
-                        strip = _across(across, _mix(mixing, strip))
-                    else:
-                        strip = _mix(mixing, _across(across, strip))
-                    target[:, blocks[0][0].start : blocks[-1][0].stop] += strip
-        return total
+
+def pooled_pieces(
+    pools: Sequence[BandPool], vector: Array, *others: Array
+) -> Iterator[tuple[int, list[Array]]]:
+    """As `Layout.pieces` of the sum of the `pools` of `vector`, and of `others`.
+
+    Only a strip of that sum exists at a time, so `vector` must not change meanwhile.
+    """
+    layout = pools[0].layout
+    blocks_per_strip = max(1, _STRIP // (_BLOCK * layout.shape[1]))
+    for level, (bands, (rows, columns)) in enumerate(
+        zip(layout.members, layout.grids, strict=True)
+    ):
+        routes = [route for pool in pools for route in _routes(pool, vector, level)]
+        for top in range(0, rows, _BLOCK * blocks_per_strip):
+            blocks = slice(top // _BLOCK, top // _BLOCK + blocks_per_strip)
+            height = min(_BLOCK * blocks_per_strip, rows - top)
+            strips = np.zeros((bands.stop - bands.start, height, columns), vector.dtype)
+            for route in routes:
+                strips += route.strip(blocks)
+            for band in range(bands.start, bands.stop):
+                strip, start = strips[band - bands.start], layout.starts[band] + top * columns
+                yield band, [strip.ravel(), *(each[start : start + strip.size] for each in others)]
+
+
+class _Route(NamedTuple):
+    """What one level's `planes` add to the pools of another, which may be `finer`."""
+
+    planes: Array
+    mixing: Array
+    down: Blocks
+    across: Blocks
+    finer: bool
+
+    def strip(self, blocks: slice) -> Array:
+        strip = _down(self.down[blocks], self.planes)
+        # Bands are mixed where the strip is narrower.
+        if self.finer:
+            return _across(self.across, _mix(self.mixing, strip))
+        return _mix(self.mixing, _across(self.across, strip))
+
+
+def _routes(pool: BandPool, vector: Array, to: int) -> Iterator[_Route]:
+    layout = pool.layout
+    weights = pool.weights[layout.members[to]].astype(vector.dtype)
+    # Denormal numbers are a hundred times slower to multiply.
+    weights[np.abs(weights) < 1e-20] = 0
+    for of, planes in enumerate(layout.levels(vector)):
+        if (mixing := weights[:, layout.members[of]]).any():
+            down, across = (
+                _gaussian_blocks(length, to, of, pool.sigmas[to], vector.dtype)
+                for length in layout.shape
+            )
+            yield _Route(planes, mixing, down, across, of > to)
 
 
 def _mix(weights: Array, planes: Array) -> Array:
@@ -90,7 +124,7 @@ def _down(blocks: Blocks, planes: Array) -> Array:
 
 def _across(blocks: Blocks, planes: Array) -> Array:
     lines, columns = planes.reshape(-1, planes.shape[2]), blocks[-1][0].stop
-    result = np.empty((len(lines), columns), planes.dtype)
+    result = staggered((len(lines), columns), planes.dtype)
     for targets, sources, block in blocks:
         np.matmul(lines[:, sources], block.T, out=result[:, targets])
     return result.reshape(len(planes), -1, columns)
