@@ -57,6 +57,13 @@ def test_g_n_goes_from_the_slope_at_0_to_the_secant(name):
     np.testing.assert_allclose(f.mean_slope(x, 2000) * x, f(x), rtol=0.01)
 
 
+@given(name=st.sampled_from(ACTIVATIONS), size=st.floats(-5, 0.5), terms=st.integers(1, 20))
+def test_g_n_is_the_mean_of_its_slopes(name, size, terms):
+    f, x = Activation(name), np.array([10.0**size, -(10.0**size)])
+    slopes = [f.slope(x * point / terms) for point in range(terms)]
+    np.testing.assert_allclose(f.mean_slope(x, terms), np.mean(slopes, axis=0))
+
+
 @pytest.mark.parametrize("wiring", WIRINGS)
 def test_w_is_the_dense_matrix_at_40_by_40(wiring):
     model = WaveletWC(scales=3, wiring=wiring)

@@ -3,6 +3,7 @@
 They are in units of e*, so f(1) = 1. Both are odd, and steepest at 0.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,15 +31,23 @@ class Activation:
 
     def slope(self, x: Array) -> Array:
         """Eqs. 17 and 19."""
-        if self.name == "logistic":
-            return (1 - np.tanh(x / 2) ** 2) / (2 * _TANH_HALF)
-        size = np.abs(x)
-        power = _GAMMA * np.maximum(size, _EPSILON) ** (_GAMMA - 1)
-        return np.where(size < _EPSILON, _A + 2 * _B * size, power)
+        return next(self._slopes(x, [1]))
 
     def mean_slope(self, x: Array, terms: int) -> Array:
         """g_n: the mean slope at `terms` points from 0 towards x, so that f(x) ≈ g_n(x) x."""
         total = np.full_like(x, self.slope(np.zeros(1))[0])
-        for point in range(1, terms):
-            total += self.slope(x * (point / terms))
+        for slope in self._slopes(x, [point / terms for point in range(1, terms)]):
+            total += slope
         return total / terms
+
+    def _slopes(self, x: Array, shares: list[float]) -> Iterator[Array]:
+        """The slope at each of these shares of x, none above 1."""
+        if self.name == "logistic":
+            yield from ((1 - np.tanh(x * (share / 2)) ** 2) / (2 * _TANH_HALF) for share in shares)
+            return
+        size = np.abs(x)
+        # A power is slow, and one serves every share.
+        power = _GAMMA * np.maximum(size, _EPSILON) ** (_GAMMA - 1)
+        for share in shares:
+            near_0 = _A + 2 * _B * share * size
+            yield np.where(size < _EPSILON / share, near_0, power * share ** (_GAMMA - 1))
