@@ -10,7 +10,8 @@ from benchmarks.case import Case
 from benchmarks.measure import peak_bytes, timed, warm_seconds
 from vispsy.cli.terminal import print_table
 
-_CASES, _TABLES = ("inrf", "lhe", "odog", "dn"), ("scaling", "commands", "stimulus_sets")
+_CASES = ("inrf", "lhe", "odog", "dn")
+_TABLES = ("scaling", "scaling_large", "commands", "stimulus_sets")
 _LONG_SECONDS = 10
 
 

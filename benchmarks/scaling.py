@@ -1,6 +1,7 @@
 """How each model's time and memory grow with ten times the pixels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,22 +16,34 @@ from benchmarks.measure import paired_seconds, peak_bytes
 _PHOTOGRAPH_SIDE, _PPD, _MOST_GROWTH = 324, 32, 12
 
 
-def rows(sides: tuple[int, int] = (324, 1024)) -> Iterator[dict[str, Any]]:
-    for name in vispsy.models.names():
-        # A process each: what the allocator keeps from one model would flatter the next.
-        with ProcessPoolExecutor(1) as process:
-            yield process.submit(_row, name, sides).result()
+def rows() -> Iterator[dict[str, Any]]:
+    return growth_rows(vispsy.models.names(), (_PHOTOGRAPH_SIDE, 1024))
 
 
-def _row(name: str, sides: tuple[int, int]) -> dict[str, Any]:
-    model = vispsy.models.make(name)
+def growth_rows(names: Iterable[str], sides: tuple[int, int]) -> Iterator[dict[str, Any]]:
+    for name in names:
+        for label, model in _variants(name, sides[0]):
+            # A process each: what the allocator keeps from one model would flatter the next.
+            with ProcessPoolExecutor(1) as process:
+                yield {"Model": label} | process.submit(_growth, model, sides).result()
+
+
+def _variants(name: str, side: int) -> Iterator[tuple[str, Any]]:
+    """By default a 3D field's `sigma_theta` narrows as the image grows, so it is also held."""
+    model: Any = vispsy.models.make(name)
+    yield name, model
+    if hasattr(model, "sigma_theta"):
+        held = 180 * model.sigma_w / (side / _PPD)
+        yield f"{name}, sigma_theta held", replace(model, sigma_theta=held)
+
+
+def _growth(model: Any, sides: tuple[int, int]) -> dict[str, Any]:
     calls = [_work(model, side) for side in sides]
     with threadpool_limits(1):
         short, long = np.transpose(paired_seconds(*calls, ratio=10))
         small, large = map(peak_bytes, calls)
     low, growth, high = np.percentile(long / short, [25, 50, 75])
     return {
-        "Model": name,
         f"{sides[1]}² px": f"{np.median(long) * 1e3:.0f} ms",
         "Bytes/px": f"{large / sides[1] ** 2:.0f}",
         "Time (quartiles)": f"{growth:.1f}× ({low:.1f} to {high:.1f})",
