@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import special
 from scipy.interpolate import BSpline
 
-from vispsy.numerics.cake import lift, project
+from vispsy.numerics.cake import lift, project, project_onto
 
 
 def by_fourier_transform(image, orientations):
@@ -50,3 +50,11 @@ def test_lines_go_to_the_slice_of_their_orientation(degrees):
     angle = np.radians(degrees)
     stack = lift(np.cos(0.6 * (x * np.sin(angle) + y * np.cos(angle))), 30)
     assert stack[:, 32:64, 32:64].std(axis=(1, 2)).argmax() == degrees / 6
+
+
+def test_projecting_in_place_gives_the_old_size_and_the_change():
+    stack = np.random.default_rng(0).random((5, 7, 37), np.float32)
+    old, image = stack[0], stack[0].copy()
+    norms = project_onto(image, stack)
+    np.testing.assert_allclose(image, project(stack), rtol=1e-6)
+    np.testing.assert_allclose(norms, np.linalg.norm([old, image - old], axis=(1, 2)), rtol=1e-6)

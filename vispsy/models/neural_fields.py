@@ -24,6 +24,7 @@ from vispsy.models.field_presets import Presets, table_1
 from vispsy.models.registry import MODELS
 from vispsy.numerics import cake
 from vispsy.numerics.blur import blurred_rows
+from vispsy.numerics.compiled import compiled
 from vispsy.numerics.interaction import stack_interaction
 from vispsy.numerics.pieces import Rows, by_rows, few_rows
 from vispsy.numerics.stacks import stack_blur
@@ -62,8 +63,8 @@ class _Field(Checked):
         states = self._evolve(stimulus)
         image = cake.project(next(states))
         for activity in islice(states, self.max_steps):
-            limit = self.tol * np.linalg.norm(image)
-            if _project_onto(image, activity) <= limit:
+            size, change = cake.project_onto(image, activity)
+            if change <= self.tol * size:
                 break
         else:
             warnings.warn(
@@ -79,11 +80,13 @@ class _Field(Checked):
         check_memory(stimulus.luminance.shape, 64 + 28 * getattr(self, "orientations", 1))
         activity, drive = self._start(stimulus)
         widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
+        weights = np.array([1 - self.dt * (1 + self.lam), self.dt / (2 * self.m), self.dt], "f4")
         while True:
             yield activity
             interaction = self._interaction(activity, *widths)
             for each, summed, driven in zip(activity, interaction, drive, strict=True):
-                by_rows(self._step, each, summed, driven, out=each)
+                for rows in few_rows(each):
+                    _euler_step(each[rows], summed[rows], driven[rows], weights)
 
     def _start(self, stimulus: Stimulus) -> tuple[Array, Array]:
         """The stacks of f and of λ f + μ."""
@@ -92,10 +95,6 @@ class _Field(Checked):
         mu = blurred_rows(f, self.sigma_mu * stimulus.ppd)
         by_rows(lambda own, mean: self.lam * own + mean, f, mu, out=drive)
         return self._lift(f, stimulus.ppd), self._lift(drive, stimulus.ppd)
-
-    def _step(self, activity: Array, interaction: Array, drive: Array) -> Array:
-        keep, couple = 1 - self.dt * (1 + self.lam), self.dt / (2 * self.m)
-        return keep * activity + couple * interaction + self.dt * drive
 
     def _lift(self, image: Array, ppd: float) -> Array:
         return image[None]
@@ -107,14 +106,13 @@ class _Field(Checked):
         raise NotImplementedError
 
 
-def _project_onto(image: Array, activity: Array) -> float:
-    """Replace `image` with the projection of `activity`, and say how far it moved in L²."""
-    moves = []
-    for rows in few_rows(image):
-        projection = cake.project(activity[:, rows])
-        moves.append(np.linalg.norm(projection - image[rows]))
-        image[rows] = projection
-    return float(np.linalg.norm(moves))
+@compiled
+def _euler_step(activity: Array, interaction: Array, drive: Array, weights: Array) -> None:
+    keep, couple, dt = weights
+    for row in range(len(activity)):
+        own, summed, driven = activity[row], interaction[row], drive[row]
+        for x in range(own.size):
+            own[x] = keep * own[x] + couple * summed[x] + dt * driven[x]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft, special
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.compiled import compiled
 
 # The radial profile is Q(13, ρ²), which is a half at about √13 and under 1e-7 beyond 6.5.
 _ORDER, _LAST_RHO = 13, 6.5
@@ -37,6 +38,25 @@ def lift(image: Array, orientations: int, band: float = BAND) -> Array:
 def project(stack: Array) -> Array:
     """The inverse of `lift`, within its band."""
     return stack.sum(axis=0)
+
+
+@compiled
+def project_onto(image: Array, stack: Array) -> tuple[float, float]:
+    """`image[:] = project(stack)`. Returns the L² norms of the old image and of its change."""
+    line = np.empty(image.shape[1], image.dtype)
+    # Totals by column, since a single one would have to be added up in order.
+    size, change = np.zeros(line.size), np.zeros(line.size)
+    for row in range(len(image)):
+        line[:] = 0
+        for k in range(len(stack)):
+            for x in range(line.size):
+                line[x] += stack[k, row, x]
+        for x in range(line.size):
+            old, moved = image[row, x], line[x] - image[row, x]
+            size[x] += old * old
+            change[x] += moved * moved
+            image[row, x] = line[x]
+    return np.sqrt(size.sum()), np.sqrt(change.sum())
 
 
 def _inverse(transform: Callable[..., Array], spectrum: Array, rows: int, columns: int) -> Array:

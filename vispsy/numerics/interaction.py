@@ -4,6 +4,7 @@ As written it is quadratic in the number of pixels. For a Gaussian w this is lin
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import pairwise, product
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.numerics.grid import Grid
-from vispsy.numerics.levels import choose_levels, even_levels, positions
+from vispsy.numerics.levels import choose_levels, even_levels, even_positions, positions
 from vispsy.numerics.stacks import blur_slices
 from vispsy.numerics.window import window_sum
 
@@ -115,7 +116,7 @@ def _stack_on_grid(
     low, scale = np.float32(levels[0]), np.float32(1 / (levels[1] - levels[0]))
 
     def position(image: Array) -> Array:
-        return np.multiply(np.subtract(image, low, out=room), scale, out=room)
+        return even_positions(image, low, scale, room)
 
     grid = Grid(room.shape, levels.size, sigma, _STACK_CELLS_PER_SIGMA)
     shares = blur_slices(np.array([grid.shares(position(image)) for image in stack]), slices)
@@ -132,6 +133,7 @@ def _couple(shares: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:
     return (shares.reshape(-1, levels.size) @ coupling).reshape(shares.shape)
 
 
+@lru_cache(maxsize=8)
 def _tiles(shape: tuple[int, ...], sigma: float, widths: int) -> list[tuple[Tile, Tile, Tile]]:
     """Each tile, that tile with its margins, and the first within the second."""
     margin, side = int(np.ceil(_REACH * sigma)), int(widths * max(sigma, 1))
