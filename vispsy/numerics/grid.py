@@ -41,37 +41,38 @@ class _Block:
 
 
 class Grid:
-    """Σ_y w(x−y) coupling[source(y), centre(x)] is `read(shares(source) @ coupling, centre)`.
+    """Σ_y w(x−y) coupling[source(y), centre(x)] is `read(shares(source) @ coupling, centre, out)`.
 
-    `source` and `centre` are fractional level indices, and are interpolated.
+    `source` and `centre` are interpolated between the `levels`, which must be evenly spaced.
     """
 
     def __init__(
-        self, shape: tuple[int, ...], levels: int, sigma: float, cells_per_sigma: float
+        self, shape: tuple[int, ...], levels: Array, sigma: float, cells_per_sigma: float
     ) -> None:
         self._axes = [_blocks(length, sigma, cells_per_sigma) for length in shape]
-        self._shape = (*(blocks[-1].nodes.stop for blocks in self._axes), levels)
-        self._room = np.empty((_CELLS_PER_BLOCK + 1) ** 2 * levels, np.float32)
+        self._shape = (*(blocks[-1].nodes.stop for blocks in self._axes), levels.size)
+        self._ramp = np.float32(levels[0]), np.float32(1 / (levels[1] - levels[0]))
+        self._room = np.empty((_CELLS_PER_BLOCK + 1) ** 2 * levels.size, np.float32)
 
     def shares(self, source: Array) -> Array:
         """The image's share at each level, by node down and node across."""
         shares = np.zeros(self._shape, np.float32)
         for down, across, corners, layout in self._each_block():
             corners.fill(0)
-            scatter(corners, source, *layout)
+            scatter(corners, source, self._ramp, *layout)
             halfway = (across.to_nodes @ corners).reshape(len(corners), -1)
             near = shares[down.nodes, across.nodes]
             near += (down.to_nodes @ halfway).reshape(near.shape)
         return shares
 
-    def read(self, shares: Array, centre: Array) -> Array:
-        """The result takes the place of `centre`."""
+    def read(self, shares: Array, centre: Array, out: Array) -> Array:
+        """`out` may be `centre`."""
         for down, across, corners, layout in self._each_block():
             near = shares[down.nodes, across.nodes]
             halfway = down.to_corners @ near.reshape(len(near), -1)
             np.matmul(across.to_corners, halfway.reshape(-1, *near.shape[1:]), out=corners)
-            gather(corners, centre, *layout)
-        return centre
+            gather(corners, out, centre, self._ramp, *layout)
+        return out
 
     def _each_block(self) -> Iterator[tuple[_Block, _Block, Array, tuple[Any, ...]]]:
         for down, across in product(*self._axes):

@@ -12,7 +12,7 @@ import numpy as np
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.numerics.grid import Grid
-from vispsy.numerics.levels import choose_levels, even_levels, even_positions, positions
+from vispsy.numerics.levels import choose_levels, even_levels, positions
 from vispsy.numerics.stacks import blur_slices
 from vispsy.numerics.window import window_sum
 
@@ -104,8 +104,8 @@ def _on_grid(image: Array, centre: Array, nonlinearity: ArrayFunction, sigma: fl
         return _in_tiles(image, centre, nonlinearity, sigma, _SMALL_TILE)
     source = positions(image, levels)
     target = source if centre is image else positions(centre, levels)
-    grid = Grid(image.shape, levels.size, sigma, _CELLS_PER_SIGMA)
-    return grid.read(_couple(grid.shares(source), levels, nonlinearity), target)
+    grid = Grid(image.shape, np.arange(levels.size, dtype=float), sigma, _CELLS_PER_SIGMA)
+    return grid.read(_couple(grid.shares(source), levels, nonlinearity), target, out=target)
 
 
 def _stack_on_grid(
@@ -113,15 +113,10 @@ def _stack_on_grid(
 ) -> Iterator[Array]:
     """Each slice's sum in turn, in one array that is overwritten."""
     room = np.empty(stack.shape[1:], np.float32)
-    low, scale = np.float32(levels[0]), np.float32(1 / (levels[1] - levels[0]))
-
-    def position(image: Array) -> Array:
-        return even_positions(image, low, scale, room)
-
-    grid = Grid(room.shape, levels.size, sigma, _STACK_CELLS_PER_SIGMA)
-    shares = blur_slices(np.array([grid.shares(position(image)) for image in stack]), slices)
+    grid = Grid(room.shape, levels, sigma, _STACK_CELLS_PER_SIGMA)
+    shares = blur_slices(np.array([grid.shares(image) for image in stack]), slices)
     for each, image in zip(_couple(shares, levels, nonlinearity), stack, strict=True):
-        yield grid.read(each, position(image))
+        yield grid.read(each, image, out=room)
 
 
 def _couple(shares: Array, levels: Array, nonlinearity: ArrayFunction) -> Array:

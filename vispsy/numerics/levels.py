@@ -83,15 +83,6 @@ def positions(values: Array, levels: Array) -> NDArray[np.float32]:
     return result
 
 
-@compiled
-def even_positions(values: Array, low: np.float32, scale: np.float32, out: Array) -> Array:
-    """`positions` among levels that start at `low`, with `scale` of them to a unit."""
-    for row in range(values.shape[0]):
-        for column in range(values.shape[1]):
-            out[row, column] = (values[row, column] - low) * scale
-    return out
-
-
 def _smooth_spacing(nonlinearity: Callable[[Array], Array], span: float) -> float | None:
     """The widest spacing that follows the nonlinearity, or None if it has too sharp a bend.
 

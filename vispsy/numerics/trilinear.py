@@ -1,6 +1,6 @@
 """Sharing pixels among the nodes of a row × column × level grid, and reading them back.
 
-The pixels are those of `position` from `corner` on. Row i of them lies between nodes `top[i]` and
+The pixels are those of `image` from `corner` on. Row i of them lies between nodes `top[i]` and
 `top[i] + 1`, a share `dy[i]` of the way, and `left` and `dx` say the same of the columns.
 Indices in these loops are unsigned, which spares numba a test for negative ones at each access.
 """
@@ -13,11 +13,15 @@ from vispsy.numerics.compiled import compiled
 
 _STRIDE = 8
 
+Ramp = tuple[np.float32, np.float32]
+"""The value at the first level, and the number of levels to a unit."""
+
 
 @compiled
 def scatter(
     grid: Array,
-    position: Array,
+    image: Array,
+    ramp: Ramp,
     corner: tuple[int, int],
     top: NDArray[np.intp],
     dy: Array,
@@ -28,7 +32,7 @@ def scatter(
     at, upper = np.empty(left.size, np.uint32), np.empty(left.size, np.float32)
     plane = np.zeros(grid[0].size, np.float32)
     for row in range(top.size):
-        _locate(position[corner[0] + row, corner[1] :], left, levels, at, upper)
+        _locate(image[corner[0] + row, corner[1] :], ramp, left, levels, at, upper)
         above, below, down = grid[top[row]].ravel(), grid[top[row] + 1].ravel(), dy[row]
         if plane.size > 8 * at.size:
             _scatter_row(above, levels, one - down, at, upper, dx)
@@ -62,20 +66,22 @@ def _scatter_row(
 @compiled
 def gather(
     grid: Array,
-    position: Array,
+    out: Array,
+    image: Array,
+    ramp: Ramp,
     corner: tuple[int, int],
     top: NDArray[np.intp],
     dy: Array,
     left: NDArray[np.intp],
     dx: Array,
 ) -> None:
-    """Replace each pixel's position with the grid's value there."""
+    """The grid's value at each pixel. `out` may be the image."""
     levels = grid.shape[2]
     at, upper = np.empty(left.size, np.uint32), np.empty(left.size, np.float32)
     plane = np.empty(grid[0].size, np.float32)
     for row in range(top.size):
-        line = position[corner[0] + row, corner[1] :]
-        _locate(line, left, levels, at, upper)
+        line = out[corner[0] + row, corner[1] :]
+        _locate(image[corner[0] + row, corner[1] :], ramp, left, levels, at, upper)
         above, below, down = grid[top[row]].ravel(), grid[top[row] + 1].ravel(), dy[row]
         if plane.size > 16 * at.size:
             for column in range(at.size):
@@ -100,10 +106,17 @@ def _read(plane: Array, levels: int, at: int, upper: np.float32, dx: np.float32)
 
 @compiled
 def _locate(
-    position: Array, left: NDArray[np.intp], levels: int, at: NDArray[np.uint32], upper: Array
+    line: Array,
+    ramp: Ramp,
+    left: NDArray[np.intp],
+    levels: int,
+    at: NDArray[np.uint32],
+    upper: Array,
 ) -> None:
     """Each pixel's flat index in a node × level plane, and its share of the level above."""
+    low, scale = ramp
     for column in range(at.size):
-        level = min(np.int32(position[column]), np.int32(levels - 2))
-        upper[column] = position[column] - np.float32(level)
+        position = (line[column] - low) * scale
+        level = min(np.int32(position), np.int32(levels - 2))
+        upper[column] = position - np.float32(level)
         at[column] = left[column] * levels + level
