@@ -38,7 +38,7 @@ def _variants(name: str, side: int) -> Iterator[tuple[str, Any]]:
 
 
 def _growth(model: Any, sides: tuple[int, int]) -> dict[str, Any]:
-    calls = [_work(model, side) for side in sides]
+    calls = [photograph_work(model, side) for side in sides]
     with threadpool_limits(1):
         short, long = np.transpose(paired_seconds(*calls, ratio=10))
         small, large = map(peak_bytes, calls)
@@ -52,7 +52,7 @@ def _growth(model: Any, sides: tuple[int, int]) -> dict[str, Any]:
     }
 
 
-def _work(model: Any, side: int) -> Callable[[], Any]:
+def photograph_work(model: Any, side: int) -> Callable[[], Any]:
     """One photograph, mirrored out to a larger field, so that only the number of pixels changes.
 
     A model that measures distances also compares its response with that to a dimmer copy.

@@ -1,0 +1,60 @@
+"""`python -m benchmarks.growth_profile MODEL SIDE`: where ten times the pixels cost over ten."""
+
+import cProfile
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+import vispsy
+from benchmarks.measure import timed
+from benchmarks.scaling import photograph_work
+from vispsy.cli.terminal import print_table
+
+_SECONDS, _FEWEST_ROUNDS, _ROWS = 20, 3, 8
+_ALL, _KERNEL = "All", "Of all, in the system (page faults)"
+
+
+def main(name: str, side: int) -> None:
+    model, sides = vispsy.models.make(name), (side, round(side * 10**0.5))
+    short, long = (photograph_work(model, each) for each in sides)
+    short(), long()
+    rounds = max(_FEWEST_ROUNDS, int(_SECONDS / timed(long)[1]))
+    small, large = Counter[str](), Counter[str]()
+    for _ in range(rounds):
+        small.update(_seconds_by_function(short, 10))
+        large.update(_seconds_by_function(long, 1))
+    excess = [key for key, _ in (large - small).most_common() if key not in (_ALL, _KERNEL)]
+    print_table(
+        [
+            {
+                "Function": key,
+                f"Ten of {sides[0]}² px": f"{small[key] / rounds * 1e3:.0f} ms",
+                f"One of {sides[1]}² px": f"{large[key] / rounds * 1e3:.0f} ms",
+            }
+            for key in [_ALL, _KERNEL, *excess[:_ROWS]]
+        ]
+    )
+
+
+def _seconds_by_function(call: Callable[[], Any], times: int) -> Counter[str]:
+    before = os.times().system
+    with cProfile.Profile() as profile:
+        for _ in range(times):
+            call()
+    seconds: Any = Counter({_KERNEL: os.times().system - before})
+    profile.create_stats()
+    for (file, _, function), (_, _, own, _, _) in profile.stats.items():
+        seconds.update({f"{Path(file).stem}: {function}".removeprefix("~: "): own, _ALL: own})
+    return seconds
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or not sys.argv[2].isdigit() or int(sys.argv[2]) < 324:
+        sys.exit("Give a model and a side of at least 324 px, such as: lhe3d 324")
+    with threadpool_limits(1):
+        main(sys.argv[1], int(sys.argv[2]))
