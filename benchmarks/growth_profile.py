@@ -1,8 +1,8 @@
-"""`python -m benchmarks.growth_profile MODEL SIDE`: where ten times the pixels cost over ten."""
+"""`python -m benchmarks.growth_profile MODEL [--large]`: ten small images against one large."""
 
+import argparse
 import cProfile
 import os
-import sys
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -11,17 +11,17 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 import vispsy
+from benchmarks import scaling, scaling_large
 from benchmarks.measure import timed
-from benchmarks.scaling import photograph_work
 from vispsy.cli.terminal import print_table
 
 _SECONDS, _FEWEST_ROUNDS, _ROWS = 20, 3, 8
-_ALL, _KERNEL = "All", "Of all, in the system (page faults)"
+_ALL, _KERNEL = "All", "Of all, in the system (mostly page faults)"
 
 
-def main(name: str, side: int) -> None:
-    model, sides = vispsy.models.make(name), (side, round(side * 10**0.5))
-    short, long = (photograph_work(model, each) for each in sides)
+def main(name: str, sides: tuple[int, int]) -> None:
+    model = vispsy.models.make(name)
+    short, long = (scaling.photograph_work(model, each) for each in sides)
     short(), long()
     rounds = max(_FEWEST_ROUNDS, int(_SECONDS / timed(long)[1]))
     small, large = Counter[str](), Counter[str]()
@@ -54,7 +54,9 @@ def _seconds_by_function(call: Callable[[], Any], times: int) -> Counter[str]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3 or not sys.argv[2].isdigit() or int(sys.argv[2]) < 324:
-        sys.exit("Give a model and a side of at least 324 px, such as: lhe3d 324")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("model", choices=vispsy.models.names())
+    parser.add_argument("--large", action="store_true", help="from one megapixel to ten")
+    arguments = parser.parse_args()
     with threadpool_limits(1):
-        main(sys.argv[1], int(sys.argv[2]))
+        main(arguments.model, (scaling_large if arguments.large else scaling).SIDES)

@@ -14,10 +14,11 @@ import vispsy
 from benchmarks.measure import paired_seconds, peak_bytes
 
 _PHOTOGRAPH_SIDE, _PPD, _MOST_GROWTH = 324, 32, 12
+SIDES = _PHOTOGRAPH_SIDE, 1024
 
 
 def rows() -> Iterator[dict[str, Any]]:
-    return growth_rows(vispsy.models.names(), (_PHOTOGRAPH_SIDE, 1024))
+    return growth_rows(vispsy.models.names(), SIDES)
 
 
 def growth_rows(names: Iterable[str], sides: tuple[int, int]) -> Iterator[dict[str, Any]]:
