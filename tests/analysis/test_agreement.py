@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from vispsy import InputError
 from vispsy.analysis.agreement import agreement
@@ -60,3 +61,16 @@ def test_an_offset_cannot_mend_a_wrong_slope():
 def test_too_few_conditions():
     with pytest.raises(InputError, match="too few"):
         agreement("line", X[:3], X[:3], EVEN[:3])
+
+
+@given(seed=st.integers(0, 1000), sign=st.sampled_from([-1, 1]))
+def test_rounding_error_does_not_decide_ranks(seed, sign):
+    exact = sign * np.repeat([1.08e-3, 3.76e-3, 3.82e-3], 6)
+    rounded = exact + np.random.default_rng(seed).uniform(-2e-8, 2e-8, 18)
+    expected = stats.spearmanr(exact, NOISE).statistic
+    assert agreement("line", rounded, NOISE, EVEN).spearman == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("predicted", [1e5 + NOISE, np.exp(8 * NOISE)])
+def test_small_real_differences_keep_their_ranks(predicted):
+    assert agreement("line", predicted, NOISE, EVEN).spearman == pytest.approx(1)

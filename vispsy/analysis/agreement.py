@@ -12,6 +12,8 @@ from vispsy.analysis.benchmark import Link
 from vispsy.analysis.link import Line, fit_baseline, fit_line, fit_link, varies
 
 FEWEST_CONDITIONS = 4
+# Models work in single precision, and a readout is often a difference of their outputs.
+_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def agreement(link: Link, predicted: Array, observed: Array, weights: Array) -> 
     if varies(predicted) and varies(observed):
         pearson = stats.pearsonr(as_compared(line, predicted), observed)
         r, (low, high) = pearson.statistic, pearson.confidence_interval(0.95)
-        spearman = stats.spearmanr(predicted, observed).statistic
+        spearman = stats.spearmanr(_with_ties(predicted), observed).statistic
         slope = fit_line(predicted, observed, weights).slope if link == "offset" else line.slope
         direction = "right" if slope > 0 else "wrong"
 
@@ -76,6 +78,16 @@ def as_compared(line: Line, predicted: Array) -> Array:
     if line.probit and varies(line(predicted)):
         predicted = line(predicted)
     return predicted - predicted.mean() if varies(predicted) else np.zeros(len(predicted))
+
+
+def _with_ties(predicted: Array) -> Array:
+    """Readouts that differ only by rounding are made equal, or their ranks would be chance."""
+    tied, first, span = np.empty(len(predicted)), -math.inf, np.ptp(predicted)
+    for row in np.argsort(predicted):
+        if predicted[row] - first > _ROUNDING * min(abs(predicted[row]), span):
+            first = predicted[row]
+        tied[row] = first
+    return tied
 
 
 def rms(errors: Array) -> float:
