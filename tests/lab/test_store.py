@@ -184,7 +184,9 @@ def test_memory_stays_flat_over_1000_trials(cli, monkeypatch):
     def measure(store):
         if store.saved in (100, 1000):
             gc.collect()
-            used[store.saved] = psutil.Process().memory_info().rss, sys.getallocatedblocks()
+            # First, because counting the blocks can itself make megabytes resident.
+            blocks = sys.getallocatedblocks()
+            used[store.saved] = psutil.Process().memory_info().rss, blocks
 
     after_each_save(monkeypatch, measure)
     write_protocol("p.toml", repeats=250, ppd=16)
