@@ -1,7 +1,7 @@
 """Wilson-Cowan dynamics among the sensors of a steerable pyramid."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ from vispsy.models.registry import MODELS
 from vispsy.numerics.band_pool import pooled_pieces
 from vispsy.numerics.operators import Operator, rightmost_eigenvalues
 from vispsy.numerics.pyramid import Layout
+
+_Pieces = Iterator[tuple[int, list[Array]]]
 
 
 @MODELS.register("wc-wavelet")
@@ -43,28 +45,28 @@ class WaveletWC(DNWC):
 
     def invert(self, x: Sensors) -> Sensors:
         """The energies e whose steady state is `x`: e = α x + W f(x) (Eq. 9)."""
-        return Sensors(self._decay(np.abs(x.values), x.layout), x.layout)
+        return Sensors(self._decay(x)(np.abs(x.values)), x.layout)
 
     def evolve(self, e: Sensors, dt: float = 1e-5) -> Iterator[Array]:
         """x at every Euler step from x = e, without end (Eq. 14)."""
         longest = 2 / (self.attenuation(e.layout).max() + self._steepest)
         if not 0 < dt < longest:
             raise InputError(f"dt={dt:g} is not stable. Keep it between 0 and {longest:.3g}.")
-        x = e.values
+        decay, x = self._decay(e), e.values
         while True:
             yield x
-            x = x + (e.values - self._decay(x, e.layout)) * dt
+            x = x + (e.values - decay(x)) * dt
 
     def settle(self, e: Sensors) -> Array:
         """The steady state. Each band takes its own longest safe step, which spares most steps."""
-        layout, activity = e.layout, np.empty_like(e.values)
+        layout, decay_pieces = e.layout, self._decay_pieces(e)
         dt = (1 / (self.attenuation(layout) + self._steepest)).tolist()
         x, limit = np.empty_like(e.values), self.tol * e.values.max()
         for band, (drive, own) in layout.pieces(e.values, x):
             own[:] = drive * dt[band]
         for _ in range(self.max_steps):
             largest = 0.0
-            for band, (loss, own, drive) in self._decay_pieces(layout, activity, x, e.values):
+            for band, (loss, own, drive) in decay_pieces(x, e.values):
                 change = drive - loss
                 own += change * dt[band]
                 largest = max(largest, np.abs(change).max())
@@ -93,26 +95,31 @@ class WaveletWC(DNWC):
     def _steepest(self) -> float:
         return float(Activation(self.activation).slope(np.zeros(1))[0])
 
-    def _decay(self, x: Array, layout: Layout) -> Array:
+    def _decay(self, like: Sensors) -> Operator:
         """α x + W f(x)."""
-        total = np.empty_like(x)
-        for _, (loss, _, out) in self._decay_pieces(layout, np.empty_like(x), x, total):
-            out[:] = loss
-        return total
+        decay_pieces = self._decay_pieces(like)
 
-    def _decay_pieces(
-        self, layout: Layout, activity: Array, x: Array, other: Array
-    ) -> Iterator[tuple[int, list[Array]]]:
-        """Pieces of the decay, of `x`, which may then change, and of `other`.
+        def decay(x: Array) -> Array:
+            total = np.empty_like(x)
+            for _, (loss, _, out) in decay_pieces(x, total):
+                out[:] = loss
+            return total
 
-        `activity` is room for f(x).
-        """
+        return decay
+
+    def _decay_pieces(self, like: Sensors) -> Callable[[Array, Array], _Pieces]:
+        """Gives pieces of the decay of `x`, of `x`, which may then change, and of `other`."""
+        layout, activity = like.layout, np.empty_like(like.values)
         alpha, f = self.attenuation(layout).tolist(), Activation(self.activation)
-        natural = constants.natural_energy(layout).tolist()
-        for band, (own, active) in layout.pieces(x, activity):
-            active[:] = natural[band] * f(own / natural[band])
-        for band, (pooled, own, like) in pooled_pieces(self._pools(layout), activity, x, other):
-            yield band, [alpha[band] * own + pooled, own, like]
+        natural, pools = constants.natural_energy(layout).tolist(), self._pools(layout)
+
+        def pieces(x: Array, other: Array) -> _Pieces:
+            for band, (own, active) in layout.pieces(x, activity):
+                active[:] = natural[band] * f(own / natural[band])
+            for band, (pooled, own, beside) in pooled_pieces(pools, activity, x, other):
+                yield band, [alpha[band] * own + pooled, own, beside]
+
+        return pieces
 
     def _interact(self, e: Array, y: Sensors) -> None:
         x = self.settle(Sensors(e, y.layout))
