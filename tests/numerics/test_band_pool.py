@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.dense_kernels import dense_gaussian_kernel
-from vispsy.numerics.band_pool import BandPool, band_weights
+from vispsy.numerics.band_pool import BandPool, band_weights, pooled_pieces
 from vispsy.numerics.pyramid import Layout
 
 
@@ -34,3 +34,20 @@ def test_its_rows_sum_to_one_and_no_width_is_the_identity():
     np.testing.assert_allclose(
         BandPool(layout, band_weights(layout, 0, 0), (0,) * 4)(vector), vector
     )
+
+
+def test_a_sum_of_pools_in_several_strips_is_the_dense_matrix(monkeypatch):
+    monkeypatch.setattr("vispsy.numerics.band_pool._STRIP", 1)
+    layout = Layout((75, 5), 3)
+    widths = [((1.5, 3, 6, 12), 1.1, 30), ((0.7,) * 4, 0.5, 60)]
+    pools = [BandPool(layout, band_weights(layout, *rest), sigmas) for sigmas, *rest in widths]
+    vector = np.random.default_rng(0).random(layout.starts[-1])
+    total, bands = np.zeros((2, vector.size))
+    pieces = list(pooled_pieces(pools, vector, total, bands))
+    for band, (pooled, out, label) in pieces:
+        out += pooled
+        label[:] = band
+    assert len(pieces) > len(layout.bands)
+    expected = sum(dense_gaussian_kernel(layout, *each) @ vector for each in widths)
+    np.testing.assert_allclose(total, expected, rtol=1e-6)
+    np.testing.assert_array_equal(bands, layout.spread(np.arange(len(layout.bands))))
