@@ -13,7 +13,7 @@ from vispsy.analysis.link import Line, fit_baseline, fit_line, fit_link, varies
 
 FEWEST_CONDITIONS = 4
 # Models work in single precision, and a readout is often a difference of their outputs.
-_ROUNDING = 1e-4
+_TIE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _with_ties(predicted: Array) -> Array:
     """Readouts that differ only by rounding are made equal, or their ranks would be chance."""
     tied, first, span = np.empty(len(predicted)), -math.inf, np.ptp(predicted)
     for row in np.argsort(predicted):
-        if predicted[row] - first > _ROUNDING * min(abs(predicted[row]), span):
+        if predicted[row] - first > _TIE * min(abs(predicted[row]), span):
             first = predicted[row]
         tied[row] = first
     return tied
