@@ -17,7 +17,7 @@ test:
 	$(BIN)/pytest -q -n auto
 
 bench: $(VENV)/.installed
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m timing
 
 leaderboard: $(VENV)/.installed
 	$(BIN)/python docs/draw_leaderboard.py $(DATA)

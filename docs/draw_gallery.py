@@ -3,12 +3,15 @@
 from pathlib import Path
 
 import numpy as np
+import skimage.data
 
 from vispsy import stimuli
 from vispsy.report.contact_sheet import thumbnail
 from vispsy.stimuli.encoding import write_png
 from vispsy.stimuli.registry import GENERATORS
 
+# scikit-image installs this photograph.
+EXAMPLES = {"image": {"path": Path(skimage.data.data_dir, "camera.png"), "ppd": 64, "gamma": 1}}
 INTRODUCTION = """# Gallery
 
 Every generator with its defaults. Grey level is proportional to luminance, so on an ordinary screen
@@ -27,7 +30,7 @@ def draw_gallery(docs: Path) -> None:
 
 
 def draw_row(name: str, docs: Path) -> str:
-    stimulus = stimuli.make(name)
+    stimulus = stimuli.make(name, **EXAMPLES.get(name, {}))
     grey = np.rint(255 * thumbnail(stimulus).luminance / stimulus.white).astype(np.uint8)
     picture = f"images/gallery/{name}.png"
     write_png(grey if len(grey) > 1 else grey.repeat(40, axis=0), docs / picture)

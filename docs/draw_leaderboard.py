@@ -13,15 +13,15 @@ from typing import Any
 import pandas as pd
 
 import vispsy
+from vispsy._shared.progress import progress_bar
 from vispsy._shared.recipes import read_toml, shipped_recipes
-from vispsy.analysis import scoring
-from vispsy.analysis.benchmark import Benchmark
-from vispsy.cli.benchmarks import load_benchmarks
-from vispsy.cli.terminal import progress_bar
-from vispsy.models.loading import fitted_on, load_model
+from vispsy.models.loading import fitted_on, make
 from vispsy.models.registry import kind_of
 from vispsy.models.stored_fit import read_fit
 from vispsy.report.page import number
+from vispsy.scoring import ranking
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.sources import load_benchmarks
 
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "leaderboard"
@@ -77,21 +77,21 @@ def fit(name: str, data: Path | None) -> None:
 def section(benchmark: Benchmark, fits: list[str]) -> str:
     rows = []
     for spec in [*vispsy.models.names(), *fits]:
-        seen = fitted_on(spec)
+        seen = fitted_on(make(spec))
         if spec in fits and benchmark.name in seen:
             rows.append(held_out_row(benchmark, spec))
-        elif spec in fits and fitted_on(read_fit(spec).model):
+        elif spec in fits and fitted_on(make(read_fit(spec).model)):
             continue  # That model's defaults are this fit.
-        elif benchmark.name not in seen and kind_of(load_model(spec)) in benchmark.kinds:
+        elif benchmark.name not in seen and kind_of(make(spec)) in benchmark.measure.kinds:
             rows.append(scored_row(benchmark, spec, seen))
-    by_error = benchmark.link == "offset"
+    by_error = benchmark.measure.link == "offset"
     table = pd.DataFrame(rows).sort_values("RMSE" if by_error else "r", ascending=by_error)
     count = benchmark.conditions["scored"].sum()
     source = SOURCES.get(benchmark.name, benchmark.source)
     ceiling = "unknown" if pd.isna(benchmark.ceiling) else number(benchmark.ceiling)
     return (
         f"## {benchmark.title}\n\n`{benchmark.name}`: {count} conditions; {source}. "
-        f"Noise ceiling: {ceiling}. Measure: {benchmark.measure.lower()} ({benchmark.unit})."
+        f"Noise ceiling: {ceiling}. Measure: {benchmark.measure}."
         f"\n\n{markdown(table)}"
     )
 
@@ -107,20 +107,20 @@ def scored_row(benchmark: Benchmark, spec: str, seen: list[str]) -> dict[str, An
     origin = f"fitted to {', '.join(seen)}" if seen else "published"
     if benchmark.name == "white-noise" and spec in FEWER_SAMPLES:
         origin += f"; {FEWER_SAMPLES[spec]} noise samples"
-        [benchmark] = load_benchmarks([benchmark.name], settings=[f"samples={FEWER_SAMPLES[spec]}"])
+        [benchmark] = load_benchmarks([benchmark.name], settings={"samples": FEWER_SAMPLES[spec]})
     kept = WORK / "scores" / f"{benchmark.name}.{spec}.csv"
     if not kept.exists():
         with progress_bar(f"{spec} on {benchmark.name}") as progress:
-            readouts = scoring.predict_all(benchmark, {spec: load_model(spec)}, progress=progress)
+            readouts = ranking.predict_all(benchmark, {spec: make(spec)}, progress=progress)
         kept.parent.mkdir(parents=True, exist_ok=True)
-        scoring.score(benchmark, readouts).scores.to_csv(kept)
+        ranking.score(benchmark, readouts).scores.to_csv(kept)
     score = pd.read_csv(kept).iloc[0]
     return row(benchmark, spec, origin, score, score["rmse_cv"]) | {"Spearman": score["spearman"]}
 
 
 def row(benchmark: Benchmark, spec: str, origin: str, score: Any, rmse: float) -> dict[str, Any]:
     interval = f"{number(score['r_low'])} to {number(score['r_high'])}"
-    offset = {"Offset": score["intercept"]} if benchmark.link == "offset" else {}
+    offset = {"Offset": score["intercept"]} if benchmark.measure.link == "offset" else {}
     return {
         "Model": f"`{spec}`",
         "Parameters": origin,

@@ -30,6 +30,12 @@ def _fail_a_skip_in_ci(report):
     return report
 
 
+@pytest.fixture(autouse=True)
+def _own_state(tmp_path_factory, monkeypatch):
+    """Keeps the record of a user's own fits out of the real home folder."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Other people's data, which the project may not carry. See docs/development.md."""

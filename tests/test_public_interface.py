@@ -10,9 +10,9 @@ import typer
 
 import vispsy
 from vispsy._shared.parameters import parameters_of
-from vispsy.analysis.benchmark import BENCHMARKS
 from vispsy.cli import app
 from vispsy.models.registry import MODELS
+from vispsy.scoring.source import built_in, built_in_benchmarks
 from vispsy.stimuli.registry import GENERATORS
 
 
@@ -21,6 +21,8 @@ def test_public_names():
     assert {"models", "stimuli"} <= set(vispsy.__all__)
     assert {"load_set", "make", "names"} <= set(vispsy.stimuli.__all__)
     assert {"Box", "Gaussian", "make", "names"} <= set(vispsy.models.__all__)
+    functions = {"benchmark", "score", "fit", "fit_psychometric", "run", "calibrate", "replicate"}
+    assert all(callable(getattr(vispsy, name)) for name in [*functions, "export_stimuli"])
     readouts = {"distance", "probability_correct", "response_curve", "threshold"}
     assert readouts <= set(vispsy.models.__all__)
 
@@ -34,12 +36,11 @@ def interface():
     for kind, registry in {
         "stimulus": GENERATORS,
         "model": MODELS,
-        "benchmark": BENCHMARKS,
     }.items():
         found |= {
             f"{kind} {name}": list(parameters_of(registry[name])) for name in registry.names()
         }
-    return found
+    return found | {f"benchmark {name}": built_in(name).defaults for name in built_in_benchmarks()}
 
 
 def test_no_command_flag_or_parameter_is_lost():
@@ -49,7 +50,7 @@ def test_no_command_flag_or_parameter_is_lost():
         assert set(names.split()) <= set(today[owner]), owner
 
 
-@pytest.mark.parametrize("name", vispsy.stimuli.names())
+@pytest.mark.parametrize("name", sorted(set(vispsy.stimuli.names()) - {"image"}))
 def test_every_generator_works_bare_and_can_draw_itself_again(name):
     stimulus = vispsy.stimuli.make(name)
     assert "ppd" in stimulus.parameters

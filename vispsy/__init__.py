@@ -1,7 +1,7 @@
 """Stimuli, experiments and model scoring for vision science.
 
-The public interface is what `__all__` lists here, in `vispsy.stimuli` and in `vispsy.models`.
-Every other module is private and may change in any release.
+The public interface is what `__all__` lists here, in `vispsy.stimuli` and in `vispsy.models`, and
+the documented attributes of what those functions return. Every other module is private.
 """
 
 from importlib import import_module
@@ -12,10 +12,33 @@ from vispsy._shared.errors import InputError
 
 if TYPE_CHECKING:
     from vispsy import models, stimuli
+    from vispsy.api.benchmark import benchmark
+    from vispsy.api.calibrate import calibrate
+    from vispsy.api.export_stimuli import export_stimuli
+    from vispsy.api.fit import fit
+    from vispsy.api.fit_psychometric import fit_psychometric
+    from vispsy.api.replicate import replicate
+    from vispsy.api.run import run
+    from vispsy.api.score import score
     from vispsy.stimulus import Percept, Stimulus
 
 __version__ = "0.1.0"
-__all__ = ["ConvergenceWarning", "InputError", "Percept", "Stimulus", "models", "stimuli"]
+__all__ = [
+    "ConvergenceWarning",
+    "InputError",
+    "Percept",
+    "Stimulus",
+    "benchmark",
+    "calibrate",
+    "export_stimuli",
+    "fit",
+    "fit_psychometric",
+    "models",
+    "replicate",
+    "run",
+    "score",
+    "stimuli",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -24,6 +47,8 @@ def __getattr__(name: str) -> Any:
         return getattr(import_module("vispsy.stimulus"), name)
     if name in ("models", "stimuli"):
         return import_module(f"vispsy.{name}")
+    if name in __all__:
+        return getattr(import_module(f"vispsy.api.{name}"), name)
     raise AttributeError(f"module 'vispsy' has no attribute {name!r}")
 
 

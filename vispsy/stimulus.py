@@ -84,6 +84,17 @@ class Stimulus:
         )
 
 
+def pixels_digest(stimulus: Stimulus) -> str:
+    """Equal only for equal luminances, resolutions, whites and targets."""
+    digest = hashlib.sha1(stimulus.luminance.data, usedforsecurity=False)
+    digest.update(
+        repr((stimulus.luminance.shape, stimulus.ppd, stimulus.white, *stimulus.targets)).encode()
+    )
+    for mask in stimulus.targets.values():
+        digest.update(np.packbits(mask).data)
+    return digest.hexdigest()
+
+
 def check_size(rows: int, columns: int) -> None:
     """Refuse an image over the size limit. Call it before allocating one."""
     if max(rows, columns) > MAX_SIDE:

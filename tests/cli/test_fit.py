@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from vispsy.models.loading import load_model
+from vispsy.models.loading import make
 
 PROTOCOL = """
 procedure = "adjustment"
@@ -62,12 +62,12 @@ def test_the_fit_recovers_the_parameter_and_the_model(cli, source):
     assert errors.pop(source) < 0.5 < min(errors.values())
 
     folder = f"{source}-fit"
-    assert load_model(folder).lam == pytest.approx(TRUTH[source], rel=0.05)
+    assert make(folder).lam == pytest.approx(TRUTH[source], rel=0.05)
     assert json.loads(Path(folder, "fit.json").read_text())["simulated"]
     assert "in-sample" in cli("score", "s1", "s2", "--models", folder, "--jobs", 1).out
     assert cli("predict", folder, "white").status == 0
     used = json.loads(Path("prediction/results.json").read_text())["settings"]["model"]
-    assert used["lam"] == load_model(folder).lam
+    assert used["lam"] == make(folder).lam
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def test_an_image_needs_ppd_and_its_decoding_is_reported(cli, own_models):
         ("own:Undefined", "NaN"),
         ("own:Broken", "ZeroDivisionError at"),
         ("own:Absent", "cannot load"),
-        ("own:dataclass", "is not a model"),
+        ("own:__name__", "is not a model"),
     ],
 )
 def test_a_faulty_model_gets_one_line(cli, own_models, model, message):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from vispsy.analysis.quality import METRICS
+from vispsy.scoring.tasks.quality import METRICS
 
 
 @pytest.fixture

@@ -9,11 +9,11 @@ import pytest
 from tests.lab.examples import DETECTION, display, write_protocol
 from vispsy import InputError
 from vispsy._shared.recipes import read_recipe
-from vispsy.data.protocol import Protocol
-from vispsy.data.runs import Run
 from vispsy.lab.experiment import run_trials
 from vispsy.lab.gamma_ramp import GammaRamp
 from vispsy.lab.person import Person, check_window
+from vispsy.lab.protocol import Protocol
+from vispsy.lab.runs import Run
 from vispsy.lab.store import open_store
 from vispsy.lab.window import Key
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tests.lab.examples import SHIPPED
 from vispsy._shared.recipes import read_recipe
-from vispsy.data.protocol import Protocol
 from vispsy.lab.plan import balanced_order, plan_trials
+from vispsy.lab.protocol import Protocol
 
 MASKING = read_recipe(SHIPPED["masking"], Protocol)
 

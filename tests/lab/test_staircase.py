@@ -4,8 +4,7 @@ from scipy.special import ndtr
 
 from tests.lab.examples import SHIPPED
 from vispsy._shared.recipes import read_recipe
-from vispsy.data.protocol import Protocol
-from vispsy.lab.staircase import Staircase
+from vispsy.lab.protocol import Protocol
 
 
 @pytest.mark.parametrize(
@@ -16,7 +15,8 @@ from vispsy.lab.staircase import Staircase
     ],
 )
 def test_a_known_point_is_recovered(name, chance, truth, widest):
-    staircase, random = Staircase(read_recipe(SHIPPED[name], Protocol)), np.random.default_rng(0)
+    protocol = read_recipe(SHIPPED[name], Protocol)
+    staircase, random = protocol.kind(protocol).staircase(), np.random.default_rng(0)
     for _ in range(100):
         value = staircase.next_value()
         staircase.update(value, int(random.random() < chance(value)))

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 from tests.lab.examples import CONTRAST_MODEL, DETECTION, MATCHING, rows, untimed, write_protocol
-from vispsy.data.runs import read_run
+from vispsy.lab.runs import read_run
 from vispsy.lab.store import Store, open_store
 
 COMMAND = ("run", "p.toml", "--observer", "007", "--simulate", CONTRAST_MODEL, "--out")

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vispsy
-from vispsy.analysis.illusions import illusion_effect
 from vispsy.models.readouts import target_means
 from vispsy.models.stored_fit import read_fit
+from vispsy.replication.illusions import illusion_effect
 
 MODEL = vispsy.models.make("band-gain")
 

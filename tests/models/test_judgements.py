@@ -9,16 +9,16 @@ from scipy import ndimage
 from tests.lab.examples import SHIPPED
 from vispsy import InputError, Stimulus
 from vispsy._shared.recipes import read_recipe
-from vispsy.data.protocol import Protocol
-from vispsy.data.scene import Scene
-from vispsy.models.judgements import setting
+from vispsy.lab.protocol import Protocol
+from vispsy.lab.scene import Scene
+from vispsy.models.judgements.judgement import JUDGEMENTS
 
 
 def answer(name, respond, condition=-1):
     protocol = read_recipe(SHIPPED[name], Protocol)
     scene = Scene(protocol, protocol.conditions()[condition], 20, 0, False)
     model = SimpleNamespace(predict=lambda stimulus: respond(stimulus.luminance))
-    return setting(model, protocol.judgement, scene.draw, scene.targets, protocol.variable.grid)
+    return protocol.judge.setting(model, scene)
 
 
 @pytest.mark.parametrize(
@@ -64,5 +64,6 @@ def test_a_match_is_found_between_steps_or_stops_at_an_end(truth, power):
         return Stimulus([truth, values[0]], 1, targets={"a": [1, 0], "b": [0, 1]})
 
     model = SimpleNamespace(predict=lambda stimulus: stimulus.luminance**power)
-    found = setting(model, "brightness", draw, ["a", "b"], np.arange(10.0, 101))
+    scene = SimpleNamespace(draw=draw, targets=["a", "b"], grid=np.arange(10.0, 101))
+    found = JUDGEMENTS["brightness"]().setting(model, scene)
     assert found == pytest.approx([np.clip(truth, 10, 100)], abs=0.05)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 import vispsy
 from tests import oracles
 from vispsy._shared.convergence import ConvergenceWarning
-from vispsy.analysis.illusions import illusion_effect
 from vispsy.models.readouts import target_means
 from vispsy.numerics.cake import lift
+from vispsy.replication.illusions import illusion_effect
 
 FIELDS = ("wc2d", "lhe2d", "wc3d", "lhe3d")
 PPD, ORIENTATIONS = 4, 6

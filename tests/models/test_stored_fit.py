@@ -1,7 +1,7 @@
 import pytest
 
 import vispsy
-from vispsy.models.loading import fitted_on, load_model
+from vispsy.models.loading import fitted_on, make
 from vispsy.models.stored_fit import shipped_fits
 
 # As format 1 was written. Every later release must open it.
@@ -20,9 +20,9 @@ FORMAT_1 = """{
 def test_format_1_opens_by_folder_and_by_file(tmp_path, encoding):
     (tmp_path / "fit.json").write_text(FORMAT_1, encoding=encoding)
     expected = vispsy.models.make("inrf", sigma_w=1.5, lam=2.25, front_end="none")
-    assert load_model(str(tmp_path)) == load_model(str(tmp_path / "fit.json")) == expected
-    assert load_model(str(tmp_path), {"lam": "1"}).lam == 1
-    assert fitted_on(str(tmp_path)) == ["white-noise"]
+    assert make(str(tmp_path)) == make(str(tmp_path / "fit.json")) == expected
+    assert make(tmp_path, lam="1").lam == 1
+    assert fitted_on(make(tmp_path)) == ["white-noise"]
 
 
 @pytest.mark.parametrize(
@@ -37,11 +37,11 @@ def test_format_1_opens_by_folder_and_by_file(tmp_path, encoding):
 def test_a_damaged_or_newer_fit_is_refused(tmp_path, text, cause):
     (tmp_path / "fit.json").write_text(text)
     with pytest.raises(vispsy.InputError, match=cause):
-        load_model(str(tmp_path))
+        make(str(tmp_path))
 
 
 def test_shipped_fits_load_by_name():
     assert "dn-thresholds" in shipped_fits()
     for name in shipped_fits():
-        assert fitted_on(name)
-        assert callable(load_model(name).predict)
+        assert fitted_on(make(name))
+        assert callable(make(name).predict)

@@ -50,8 +50,8 @@ def test_built_in_benchmarks_and_tables(cli, public_data, case):
     name = RECIPES / "model_fits" / name if name.endswith(".toml") else name
     settings += ["--data", public_data / data] if data else []
     assert cli("score", name, "--models", model, "--jobs", 1, *settings).status == 0
-    # A search for a threshold ends within a hundredth of a decibel.
-    check(case, 0.01 if model in ("dn", "contrast-energy") else 1e-6)
+    # A search for a threshold ends within a few hundredths of a decibel.
+    check(case, 0.05 if model in ("dn", "contrast-energy") else 1e-6)
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -12,8 +12,8 @@ import vispsy
 from tests.lab.examples import DETECTION, untimed, write_protocol
 from tests.test_public_interface import interface
 from vispsy._shared.recipes import read_recipe
-from vispsy.analysis.recipe import DataRecipe
-from vispsy.data.protocol import Protocol
+from vispsy.lab.protocol import Protocol
+from vispsy.scoring.recipe import DataRecipe
 from vispsy.stimuli.design import count, read_design
 
 RECIPES = Path(__file__).with_name("recipes-c912821")

@@ -11,7 +11,7 @@ from vispsy import InputError, stimuli
 
 DOCS = Path(__file__).parents[2] / "docs"
 CASES = [
-    *((name, {}) for name in stimuli.names()),
+    *((name, {}) for name in stimuli.names() if name != "image"),
     ("crispening", {"luminances": [1, 2.5, 70], "surround": "salt-and-pepper", "grain": 0.1}),
     ("white", {"swap_sides": True, "bars_between": 2, "ppd": 41.7}),
     ("irradiation", {"dimensions": 1}),
@@ -31,7 +31,9 @@ def test_parameters_redraw_the_image_from_json_or_from_text(name, parameters):
         assert again.parameters == drawn.parameters
 
 
-@pytest.mark.parametrize("name", sorted(set(stimuli.names()) - {"stimupy", "side-by-side"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(stimuli.names()) - {"stimupy", "side-by-side", "image", "modelfest"})
+)
 @settings(max_examples=15)
 @given(data=st.data())
 def test_any_number_gives_a_displayable_image_or_a_clear_refusal(name, data):

@@ -1,16 +1,17 @@
 """The `--out` folder: checked before the work starts, and never overwritten by accident."""
 
-import hashlib
 import json
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.provenance import versions
+from vispsy._shared.files import file_digest
+from vispsy._shared.provenance import plain, versions
 
 RECORD = "results.json"
 FORMAT_VERSION = 1
@@ -25,9 +26,8 @@ def output_folder(
     `names` are the files and folders to be written. Without `overwrite` they may replace only
     the untouched output of the same `settings`, which `results.json` records.
     """
-    record = json.loads(
-        json.dumps({"format_version": FORMAT_VERSION, "versions": versions(), "settings": settings})
-    )
+    record = {"format_version": FORMAT_VERSION, "versions": versions(), "settings": settings}
+    record = json.loads(json.dumps(record, default=plain))
     try:
         if not overwrite:
             _refuse_to_replace(out, names, record)
@@ -38,13 +38,28 @@ def output_folder(
         raise InputError(f"cannot write to {out}: {reason}. Choose another --out.") from None
     try:
         yield scratch
-        record["files"] = {name: _digest(scratch / name) for name in _files(scratch, names)}
+        record["files"] = {name: file_digest(scratch / name) for name in _files(scratch, names)}
         (scratch / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
         for name in _files(scratch, [*names, RECORD]):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / name).replace(out / name)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def optional_folder(
+    out: str | PathLike[str] | None,
+    names: Sequence[str],
+    settings: Mapping[str, Any],
+    overwrite: bool,
+) -> Iterator[Path | None]:
+    """`output_folder`, or None where the caller asked for no files."""
+    if out is None:
+        yield None
+        return
+    with output_folder(Path(out), names, settings, overwrite=overwrite) as folder:
+        yield folder
 
 
 def _refuse_to_replace(out: Path, names: Sequence[str], record: Mapping[str, Any]) -> None:
@@ -59,7 +74,7 @@ def _refuse_to_replace(out: Path, names: Sequence[str], record: Mapping[str, Any
         if earlier != record:
             raise InputError(f"{out} holds results of other settings or versions. {remedy}")
     for name in _files(out, names):
-        if written.get(name) != _digest(out / name):
+        if written.get(name) != file_digest(out / name):
             raise InputError(f"{out / name} exists and is not as vispsy wrote it. {remedy}")
 
 
@@ -68,7 +83,3 @@ def _files(folder: Path, names: Sequence[str]) -> Iterator[str]:
         for path in [folder / name, *sorted((folder / name).rglob("[!.]*"))]:
             if path.is_file():
                 yield path.relative_to(folder).as_posix()
-
-
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()

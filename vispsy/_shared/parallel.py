@@ -11,29 +11,24 @@ from threadpoolctl import ThreadpoolController
 
 from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
 from vispsy._shared.errors import InputError
+from vispsy._shared.progress import Progress, no_progress
 
 Result = TypeVar("Result")
 Calls = Sequence[Iterable[Any]]
-Progress = Callable[[int, int], None]
-"""Called with the number of steps done and their total."""
 Workers = Callable[[Callable[..., Any], Calls], Iterator[Any]]
 """Yields `function(*each)` for each of the calls, in order, as the results arrive."""
 
 _CONNECT_SECONDS = 10
 
 
-def no_progress(done: int, total: int) -> None:
-    """The `Progress` of a caller that shows none."""
-
-
 def run_all(
     function: Callable[..., Result],
     arguments: Calls,
     *,
-    jobs: int = -1,
+    jobs: int = 0,
     progress: Progress = no_progress,
 ) -> list[Result]:
-    """`function(*each)` for each of `arguments`, in order, on `jobs` processes (-1: all cores)."""
+    """`function(*each)` for each of `arguments`, in order, on `jobs` processes (0: all cores)."""
     results: list[Result] = []
     progress(0, len(arguments))
     for result in _on_cores(jobs, function, arguments):
@@ -65,7 +60,7 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
 
 
 def _on_cores(jobs: int, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
-    count = cpu_count() if jobs < 0 else min(jobs, cpu_count())
+    count = cpu_count() if jobs <= 0 else min(jobs, cpu_count())
     pool = Parallel(n_jobs=count if len(calls) > 1 else 1, return_as="generator")
     return map(_unpack, pool(delayed(_call)(function, each) for each in calls))
 

@@ -3,10 +3,10 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import lru_cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, PydanticUserError, TypeAdapter, ValidationError
 
 from vispsy._shared.errors import InputError, unknown
 
@@ -28,6 +28,8 @@ Luminance = Annotated[NonNegative, Unit("cd/m²")]
 White = Annotated[Positive, Unit("cd/m²")]
 Resolution = Annotated[Positive, Unit("px/deg")]
 
+REQUIRED = inspect.Parameter.empty
+_LIKE_DEFAULT: dict[type, Any] = {int: int | float, float: float, bool: bool, str: str}
 _CONFIG = ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
 
 
@@ -37,15 +39,22 @@ class Parameter:
     default: Any
     annotation: Any
     adapter: TypeAdapter[Any]
+    has_unit: bool = True  # If so, one without a hint is a plain ratio.
 
     @property
     def hint(self) -> str:
         """The unit, or the allowed values."""
         return _hint(self.annotation)
 
+    @property
+    def is_file(self) -> bool:
+        return self.hint == "file"
+
     def check(self, owner: str, value: Any) -> Any:
         """`value` as the annotated type. Text, as typed on a command line, is converted."""
-        if hasattr(value, "tolist"):
+        if hasattr(value, "tolist") and (
+            not getattr(value, "ndim", 0) or self.annotation is not Any
+        ):
             value = value.tolist()
         try:
             return self.adapter.validate_python(value)
@@ -62,26 +71,42 @@ def _hint(annotation: Any) -> str:
     return next(filter(None, map(_hint, get_args(annotation))), "")
 
 
-@cache
+@lru_cache(maxsize=512)
 def parameters_of(factory: Callable[..., Any]) -> dict[str, Parameter]:
-    """The parameters of a function or a dataclass."""
-    hints = get_type_hints(factory, include_extras=True)
-    return {
-        name: Parameter(name, given.default, hints[name], TypeAdapter(hints[name], config=_CONFIG))
-        for name, given in inspect.signature(factory).parameters.items()
-        if name in hints
-    }
+    """The parameters of a function or a class. Without an annotation, the default's type holds."""
+    try:
+        hints = get_type_hints(factory, include_extras=True)
+    except (TypeError, NameError):
+        hints = {}
+    parameters = {}
+    for name, given in inspect.signature(factory).parameters.items():
+        if given.kind not in (given.VAR_POSITIONAL, given.VAR_KEYWORD):
+            kind = hints.get(name, _LIKE_DEFAULT.get(type(given.default), Any))
+            parameters[name] = Parameter(name, given.default, kind, _adapter(kind))
+    return parameters
+
+
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    try:
+        return TypeAdapter(annotation, config=_CONFIG)
+    except PydanticUserError:  # A dataclass brings its own configuration.
+        return TypeAdapter(annotation)
 
 
 def resolve(owner: str, factory: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """A value for every parameter of `factory`: the given ones checked, defaults for the rest."""
     parameters = parameters_of(factory)
-    values = {name: parameter.default for name, parameter in parameters.items()}
-    for name, value in given.items():
+    values = {k: v.default for k, v in parameters.items() if v.default is not REQUIRED}
+    return values | checked(owner, parameters, given)
+
+
+def checked(
+    owner: str, parameters: Mapping[str, Parameter], given: Mapping[str, Any]
+) -> dict[str, Any]:
+    for name in given:
         if name not in parameters:
             raise unknown(f"{owner} parameter", name, parameters)
-        values[name] = parameters[name].check(owner, value)
-    return values
+    return {name: parameters[name].check(owner, value) for name, value in given.items()}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import codecs
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -29,7 +30,7 @@ class Recipe(Strict):
     description: str = ""
 
 
-Schema = TypeVar("Schema", bound=Recipe)
+Schema = TypeVar("Schema", bound=Strict)
 
 
 def shipped_recipes(folder: Folder, pattern: str = "*.toml") -> dict[str, Path]:
@@ -68,11 +69,17 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_recipe(path: Path, schema: type[Schema]) -> Schema:
-    table = read_toml(path)
+    return checked_recipe(read_toml(path), schema, str(path), path.parent)
+
+
+def checked_recipe(
+    table: Mapping[str, Any], schema: type[Schema], where: str, home: Path = Path()
+) -> Schema:
+    """`where` starts a message, and the recipe's paths are relative to `home`."""
     if table.get("format_version", 1) != 1:
-        raise newer_format(path, table["format_version"])
+        raise newer_format(where, table["format_version"])
     try:
-        return schema.model_validate(table)
+        return schema.model_validate(table, context={"home": home})
     except ValidationError as error:
         # A misspelt key is also a missing one, and the spelling is the useful half.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
@@ -81,4 +88,4 @@ def read_recipe(path: Path, schema: type[Schema]) -> Schema:
             "extra_forbidden": "there is no such key. Check its spelling",
             "missing": "this key is missing. Add it",
         }.get(first["type"], first["msg"].removeprefix("Value error, ").rstrip("."))
-        raise InputError(": ".join(filter(None, [str(path), key, reason])) + ".") from None
+        raise InputError(": ".join(filter(None, [where, key, reason])) + ".") from None

@@ -1,4 +1,4 @@
-"""Things found by name: generators, models, benchmarks."""
+"""Things found by name: generators, models, tasks, procedures, judgements, claims."""
 
 import inspect
 import pkgutil
@@ -36,6 +36,9 @@ class Registry(Generic[Product]):
 
     def names(self) -> list[str]:
         return sorted(self._factories)
+
+    def name_of(self, factory: object) -> str | None:
+        return next((name for name, each in self._factories.items() if each is factory), None)
 
     def __getitem__(self, name: str) -> Callable[..., Product]:
         if name not in self._factories:

@@ -19,12 +19,20 @@ Scalar = bool | int | float | str
 
 
 class Column(Strict):
-    """A column, read through `values`, or as numbers in `unit` and multiplied by `times`."""
+    """A column, read through `values`, or as numbers in `unit` and multiplied by `times`.
+
+    `range` bounds the file's numbers, and `zero` is one that stands for 0 on a logarithmic scale.
+    The results show the column under `name`, and in % if `percent`.
+    """
 
     column: str
     unit: str | None = None
     times: float = 1
     values: dict[str, Scalar] | None = None
+    range: tuple[float, float] | None = None
+    zero: float | None = None
+    percent: bool = False
+    name: str | None = Field(default=None, min_length=1)
 
     def read(self, table: Table, *, numeric: bool, unit: str | None, ppd: float) -> pd.Series:
         """In `unit`, if one is wanted. A missing value is NaN."""
@@ -37,13 +45,17 @@ class Column(Strict):
             return text.mask(text == "")
         if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
             return values
+        if self.range:
+            fault = f"{self.column} must lie between {self.range[0]:g} and {self.range[1]:g}."
+            table.refuse((values < self.range[0]) | (values > self.range[1]), fault)
+        is_zero = values == self.zero
         if unit is not None and self.unit is not None:
             try:
                 values = pd.Series(convert(values.to_numpy(), self.unit, unit, ppd), text.index)
             except InputError as error:
                 raise InputError(f"{table.path}: column {self.column}: {error}.") from None
         # Twelve digits, so that 0.3 and 0.30000000000000004 are one condition.
-        values = values * self.times
+        values = values.mask(is_zero, 0) * self.times
         return values.map({each: float(f"{each:.12g}") for each in values.dropna().unique()})
 
     def _looked_up(self, table: Table, values: dict[str, Scalar]) -> pd.Series:
@@ -59,16 +71,20 @@ class Column(Strict):
 
 
 class Observer(Strict):
-    """Who gave a row: a `column`, the `folder` at a depth below the path, or a path's `pattern`."""
+    """Who gave a row: a `column`, the `folder` at a depth below the path, or a path's `pattern`.
+
+    With `above`, it is the folder that holds a folder of that name, or else the top folder.
+    """
 
     column: str | None = None
     folder: int | None = Field(default=None, ge=1)
     pattern: str | None = None
+    above: str | None = Field(default=None, min_length=1)
 
     @model_validator(mode="after")
     def _one_way(self) -> "Observer":
-        if [self.column, self.folder, self.pattern].count(None) != 2:
-            raise ValueError("give one of column, folder and pattern")
+        if [self.column, self.folder, self.pattern, self.above].count(None) != 3:
+            raise ValueError("give one of column, folder, pattern and above")
         return self
 
     @field_validator("pattern")
@@ -92,6 +108,10 @@ class Observer(Strict):
 
     def _in_path(self, file: Path, root: Path) -> str:
         below = Path(file.name) if file == root else file.relative_to(root)
+        if self.above:
+            inner = [each for each in file.absolute().parents[:2] if each.match(self.above)]
+            top = below.parts[0] if len(below.parts) > 1 else file.absolute().parent.name
+            return inner[0].parent.name if inner else top
         if self.folder is not None and self.folder < len(below.parts):
             return below.parts[self.folder - 1]
         if self.pattern and (found := re.search(self.pattern, below.as_posix())) and found[1]:

@@ -1,6 +1,6 @@
 """The one reader of users' tables. Cells stay text until they are asked for as numbers."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -11,20 +11,15 @@ import pandas as pd
 
 from vispsy._shared.arrays import Array, Mask
 from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.notes import Note, alert, counted
 from vispsy._shared.spreadsheet import as_text
+from vispsy.data.left_out import FRAME, LeftOut, left_out_notes, place
 from vispsy.data.numerals import Decimal, decimal_marks, is_missing, is_number, to_number
 from vispsy.data.table_formats import Sheet, header_names, key, read_sheet
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"}
 _ROWS_FOR_MARKS = 2000
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd"}
-
-
-@dataclass(frozen=True)
-class LeftOut:
-    file: str
-    line: int
-    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +36,7 @@ class Table:
     path: Path
     cells: pd.DataFrame
     left_out: tuple[LeftOut, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     marks: Mapping[str, frozenset[str]]
     decimal: Decimal | None
 
@@ -57,8 +52,12 @@ class Table:
 
     def where(self, row: int) -> str:
         """The file and line of the row at this position, to start a message with."""
-        file, line = self.cells.index[row]
-        return f"{file}, line {line}"
+        return place(*self.cells.index[row])
+
+    def refuse(self, rows: Mask | pd.Series, fault: str) -> None:
+        """Raise for the first of these rows, if there is one."""
+        if np.any(rows):
+            raise InputError(f"{self.where(int(np.argmax(rows)))}: {fault}")
 
     def text(self, name: str) -> pd.Series:
         """A column, found whatever its letter case."""
@@ -74,8 +73,8 @@ class Table:
                 try:
                     parsed[code] = to_number(cell, self.marks[file], self.decimal)
                 except ValueError as error:
-                    place = self.where(rows[np.argmax(codes == code)])
-                    raise InputError(f"{place}: {column.name} {cell[:40]!r} {error}.") from None
+                    where = self.where(rows[np.argmax(codes == code)])
+                    raise InputError(f"{where}: {column.name} {cell[:40]!r} {error}.") from None
             values[rows] = parsed[codes]
         return values
 
@@ -85,7 +84,7 @@ class Table:
         left_out = (LeftOut(file, int(line), reason) for file, line in self.cells.index[gone])
         table = replace(self, cells=self.cells[~gone], left_out=(*self.left_out, *left_out))
         if not len(table):
-            raise InputError(f"{self.path} has no row to use. {' '.join(table.account()[1:])}")
+            raise InputError(f"{self.path} has no row to use. {' '.join(table.account())}")
         return table
 
     def complete(self, *names: str) -> "Table":
@@ -96,17 +95,18 @@ class Table:
         return table
 
     def account(self) -> list[str]:
-        """Sentences for a report: the rows that were used, those left out and why, and notes."""
-        files = self.cells.index.get_level_values("file").nunique()
-        sentences = [f"Used {_count(len(self), 'row')} of {_count(files, 'file')} ({self.path})."]
-        by_reason = defaultdict(list)
-        for each in self.left_out:
-            by_reason[each.reason].append(each)
-        for reason, lines in by_reason.items():
-            first = f"{Path(lines[0].file).name}, line {lines[0].line}"
-            more = ", and others" if len(lines) > 1 else ""
-            sentences.append(f"Left out {_count(len(lines), 'row')}: {reason} ({first}{more}).")
-        return [*sentences, *self.notes]
+        """Sentences on the rows that were left out and why, and the notes."""
+        return [note.text for note in (*left_out_notes(self.left_out), *self.notes)]
+
+
+def table_of(frame: pd.DataFrame, name: str = FRAME) -> Table:
+    """A DataFrame as if it had been read from a file. A named index counts as columns."""
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    if frame.empty:
+        raise InputError(f"{name} has no rows of data. Give one with a row for each trial.")
+    cells = frame.map(str).where(frame.notna(), "").astype(object).rename(columns=str)
+    cells.index = pd.MultiIndex.from_product([[name], range(len(frame))], names=["file", "line"])
+    return Table(Path(name), cells, (), (), {name: frozenset(".")}, ".")
 
 
 def read_table(
@@ -150,19 +150,20 @@ def read_table(
         frames.append(pd.DataFrame(rows, index=index, columns=labels, dtype=object))
         marks[str(file)] = decimal_marks(c for row in islice(rows, _ROWS_FOR_MARKS) for c in row)
         left_out += skipped
-        notes += [f"Check {file}: {found.note}."] if found.note else []
+        notes += [alert(f"Check {file}: {found.note}.", "doubt")] if found.note else []
     if not frames:
         raise InputError(
             f"{path} holds no table with the columns {', '.join(columns)}. Is it the right folder?"
         )
     if passed:
         first = passed[0].relative_to(path).as_posix() + ", and others" * (len(passed) > 1)
-        notes.append(f"Left out {_count(len(passed), 'file')} with none of the columns ({first}).")
+        text = f"Left out {counted(len(passed), 'file')} with none of the columns ({first})."
+        notes.append(alert(text, "left-out"))
     every = list(dict.fromkeys(label for frame in frames for label in frame))
     cells = pd.concat([frame.reindex(columns=every, fill_value="") for frame in frames])
     table = Table(path, cells, tuple(left_out), (*notes, *_copies(frames)), marks, decimal)
     if not len(table):
-        raise InputError(f"{path} has no rows of data. {' '.join(table.account()[1:])}")
+        raise InputError(f"{path} has no rows of data. {' '.join(table.account())}")
     return table
 
 
@@ -234,7 +235,7 @@ def _rows(
             reason = "cut short at the end of the file"
         else:
             raise InputError(
-                f"{file}, line {line}: {_count(len(cells), 'cell')} under {width} columns, so "
+                f"{file}, line {line}: {counted(len(cells), 'cell')} under {width} columns, so "
                 "it is not clear which is which. Look for a missing value, or for a separator or "
                 "a decimal comma inside a cell."
             )
@@ -251,16 +252,13 @@ def _unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell
 
 
-def _copies(frames: Sequence[pd.DataFrame]) -> list[str]:
+def _copies(frames: Sequence[pd.DataFrame]) -> list[Note]:
     first: dict[int, str] = {}
     notes = []
     for frame in filter(len, frames if len(frames) > 1 else ()):
         file = frame.index[0][0]
         original = first.setdefault(hash(tuple(frame.to_numpy().flat)), file)
         if original != file:
-            notes.append(f"Check {file}: it has the same rows as {original}, and both were used.")
+            text = f"Check {file}: it has the same rows as {original}, and both were used."
+            notes.append(alert(text, "doubt"))
     return notes
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

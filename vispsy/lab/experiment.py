@@ -4,21 +4,16 @@ from datetime import datetime
 from importlib.metadata import version
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.parallel import Progress, no_progress
+from vispsy._shared.progress import Progress, no_progress
 from vispsy._shared.provenance import versions
-from vispsy.data.protocol import Protocol
-from vispsy.data.runs import Sitting
-from vispsy.data.scene import Scene
-from vispsy.data.trials import Trial
+from vispsy.lab.observer import Observer
 from vispsy.lab.plan import Planned, plan_trials
-from vispsy.lab.procedures import Observer, Procedure
+from vispsy.lab.protocol import Protocol
+from vispsy.lab.runs import Sitting
+from vispsy.lab.scene import Scene
 from vispsy.lab.store import Store
+from vispsy.lab.trials import Trial
 
-_KEYS = {
-    "adjustment": "Up and Down change it; with Shift, ten times as fast. Return accepts.",
-    "choice": "Answer with the Left or the Right arrow.",
-    "two-interval": "Press 1 for the first, or 2 for the second.",
-}
 _GO_ON = "Press Space to go on."
 
 
@@ -33,7 +28,7 @@ def run_trials(
     """Each trial is saved before anything else is shown."""
     run, protocol = store.run, store.run.protocol
     plan, conditions = plan_trials(protocol, run.observer, run.seed), protocol.conditions()
-    procedure, first = Procedure(protocol), store.saved + 1
+    procedure, first = protocol.kind(protocol), store.saved + 1
     for trial, planned in zip(store.trials(), plan, strict=False):
         if Planned(trial.trial, trial.block, trial.condition, trial.swap, trial.seed) != planned:
             raise InputError(
@@ -59,7 +54,7 @@ def run_trials(
             observer.read(_instructions(protocol), condition.background)
         if notice := _notice(protocol, plan, planned):
             observer.read(f"{notice}\n\n{_GO_ON}", condition.background)
-        scene = Scene(protocol, condition, run.ppd, planned.seed, planned.swap)
+        scene = Scene(protocol, condition, run.ppd, planned.seed, planned.swap, store.carried)
         trial = Trial(
             **procedure.sit(planned, scene, observer),
             observer=run.observer,
@@ -74,8 +69,8 @@ def run_trials(
             time=now(),
         )
         store.save(trial, condition.labels)
-        if trial.practice and protocol.procedure == "two-interval":
-            observer.read("Right" if trial.outcome else "Wrong", condition.background, seconds=0.6)
+        if feedback := procedure.feedback(trial):
+            observer.read(feedback, condition.background, seconds=0.6)
     store.finish()
     progress(store.saved, len(plan))
     observer.read("That is all. Thank you.", protocol.background, seconds=1)
@@ -86,9 +81,7 @@ def now() -> str:
 
 
 def _instructions(protocol: Protocol) -> str:
-    keys = [_KEYS[protocol.procedure]]
-    if protocol.judgement == "equal-steps":
-        keys.insert(0, "Left and Right choose what to change.")
+    keys = list(filter(None, [protocol.judge.keys, protocol.kind.keys]))
     if protocol.duration:
         keys.insert(0, "Wait until there is nothing more to see.")
     if protocol.pointer:

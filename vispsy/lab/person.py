@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from vispsy._shared.errors import InputError
-from vispsy.data.protocol import Protocol
-from vispsy.data.scene import Scene
 from vispsy.lab.display import Display, Levels
+from vispsy.lab.observer import Dials, Timing
 from vispsy.lab.plan import stream
-from vispsy.lab.procedures import Dials, Timing
+from vispsy.lab.protocol import Protocol
+from vispsy.lab.scene import Scene
 from vispsy.lab.window import Key, Window
 from vispsy.stimulus import Stimulus
 
-_ANSWER_KEYS = {"choice": ("left", "right"), "two-interval": ("1", "2")}
 _DIAL_KEYS = ("up", "down", "left", "right", "space", "return")
 _CROSS_DEGREES = 0.3
 _POINTER_SECONDS = 0.7
@@ -91,11 +90,7 @@ class Person:
                 key = window.next_key(_DIAL_KEYS, timeout=0, keep="return")
 
     def choose(self, scene: Scene, value: float, frames: Sequence[Stimulus]) -> tuple[int, Timing]:
-        window, protocol, keys = (
-            self._window,
-            self._protocol,
-            _ANSWER_KEYS[self._protocol.procedure],
-        )
+        window, protocol, keys = self._window, self._protocol, self._protocol.kind.answer_keys
         for slot, frame in enumerate(frames):
             window.load(slot, frame_levels(self._display, scene, frame, slot))
         self._fixate(scene)

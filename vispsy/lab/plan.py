@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vispsy.data.protocol import Protocol
+from vispsy.lab.protocol import Protocol
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +42,7 @@ def plan_trials(protocol: Protocol, observer: str, seed: int) -> list[Planned]:
         for repeat in range(protocol.repeats):
             order += [(block, i, bool(swaps[i][repeat])) for i in random.permutation(members)]
 
-    two_sided = protocol.procedure == "two-interval"
+    two_sided = protocol.kind.shows_reference
     return [
         Planned(
             trial=trial,

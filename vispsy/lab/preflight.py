@@ -5,25 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.parallel import Progress, no_progress
-from vispsy.data.runs import Run
-from vispsy.data.scene import Scene
+from vispsy._shared.progress import Progress, no_progress
 from vispsy.lab.display import Display
 from vispsy.lab.plan import Planned
+from vispsy.lab.scene import Scene
+from vispsy.lab.store import Store
 
 
 def check_design(
-    run: Run, plan: Sequence[Planned], display: Display | None, progress: Progress = no_progress
+    store: Store, plan: Sequence[Planned], display: Display | None, progress: Progress = no_progress
 ) -> None:
     """Draw each trial at both ends of the variable's range, with its own noise sample.
 
     The generators refuse what pixels cannot hold, such as a frequency above Nyquist, and the
     display refuses what it cannot show. Without a display, each condition is drawn once.
     """
-    conditions, scenes = run.protocol.conditions(), {}
+    run, conditions, scenes = store.run, store.run.protocol.conditions(), {}
     for planned in plan:
         condition = conditions[planned.condition - 1]
-        scene = Scene(run.protocol, condition, run.ppd, planned.seed, planned.swap)
+        scene = Scene(run.protocol, condition, run.ppd, planned.seed, planned.swap, store.carried)
         scenes[planned.condition, planned.seed if display and scene.is_random else 0] = scene
     for done, scene in enumerate(scenes.values()):
         progress(done, len(scenes))
@@ -34,9 +34,13 @@ def check_design(
     progress(len(scenes), len(scenes))
 
 
-def brightest(run: Run) -> float:
+def brightest(store: Store, plan: Sequence[Planned]) -> float:
     """The highest `white` of the design, which a pilot run takes the screen's white to be."""
-    scenes = [Scene(run.protocol, each, run.ppd, 0, False) for each in run.protocol.conditions()]
+    run, conditions = store.run, store.run.protocol.conditions()
+    scenes = [
+        Scene(run.protocol, conditions[number - 1], run.ppd, seed, False, store.carried)
+        for number, seed in {each.condition: each.seed for each in plan}.items()
+    ]
     whites = [max(scene.lowest().white, scene.condition.background) for scene in scenes]
     return max(run.protocol.background, *whites)
 
@@ -46,7 +50,7 @@ def _check_scene(scene: Scene, display: Display | None) -> None:
     frames = [scene.lowest(), scene.draw([protocol.variable.grid[-1]] * scene.dials)]
     if frames[0].checksum == frames[1].checksum:
         raise InputError(f"{protocol.variable.parameter} changes nothing. Choose another variable.")
-    if protocol.procedure == "two-interval":
+    if protocol.kind.shows_reference:
         frames.append(scene.reference())
     if display is None:
         return
@@ -54,7 +58,7 @@ def _check_scene(scene: Scene, display: Display | None) -> None:
         display.check(frame)
     for background in (scene.condition.background, protocol.background):
         display.check_range(np.array(background))
-    if protocol.procedure == "two-interval" and not protocol.dither:
+    if protocol.kind.shows_reference and not protocol.dither:
         faintest, blank = (display.levels(frames[each].luminance) for each in (0, -1))
         if np.abs(faintest.astype(int) - blank).max() < 2:
             raise InputError(

@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
-from vispsy.data.tables import Table, read_table
+from vispsy.data.tables import Table, read_table, table_of
 
 # In order of preference. In an hrl look-up table, IntensityOut is what reaches the display.
 _DRIVE_NAMES = ("intensityout", "drive", "level", "intensity", "grey", "gray", "dac", "rgb")
@@ -40,9 +41,9 @@ class Readings:
         return hashlib.sha256(self.drive.tobytes() + self.luminance.tobytes()).hexdigest()
 
 
-def read_readings(path: Path, full_drive: float | None, bits: int) -> Readings:
+def read_readings(path: Path | pd.DataFrame, full_drive: float | None, bits: int) -> Readings:
     """A table with a column of drive levels, and one or more of luminance."""
-    table = read_table(path)
+    table = table_of(path) if isinstance(path, pd.DataFrame) else read_table(path)
     drive_column, luminance_columns = _columns(table)
     table = table.complete(drive_column)
     drive = table.numbers(drive_column)
@@ -55,10 +56,10 @@ def read_readings(path: Path, full_drive: float | None, bits: int) -> Readings:
         )
     luminance = np.column_stack([table.numbers(name) for name in luminance_columns])
     repeated = np.repeat(drive / full_drive, len(luminance_columns))
-    notes = table.account()[1:]
+    notes = table.account()
     if unused := [name for name in table.columns if name not in (drive_column, *luminance_columns)]:
         notes.append(f"Passed over the columns {', '.join(unused)}.")
-    return Readings(str(path), repeated, luminance.ravel(), tuple(notes))
+    return Readings(str(table.path), repeated, luminance.ravel(), tuple(notes))
 
 
 def _columns(table: Table) -> tuple[str, list[str]]:

@@ -6,12 +6,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vispsy._shared.errors import InputError
-from vispsy.data.protocol import Protocol
-from vispsy.data.scene import Scene
+from vispsy.lab.observer import Dials, Timing
 from vispsy.lab.plan import stream
-from vispsy.lab.procedures import Dials, Timing
+from vispsy.lab.protocol import Protocol
+from vispsy.lab.scene import Scene
 from vispsy.models.discrimination import probability_correct
-from vispsy.models.judgements import setting
 from vispsy.models.registry import Model, kind_of
 from vispsy.stimulus import Stimulus
 
@@ -22,10 +21,10 @@ class SimulatedObserver:
     """Its noise comes from each trial's seed, so a resumed run answers as an unbroken one does."""
 
     def __init__(self, label: str, model: Model, protocol: Protocol) -> None:
-        if kind_of(model) != protocol.model_kind:
+        if kind_of(model) != protocol.judge.model_kind:
             raise InputError(
                 f"{label} is a {kind_of(model)} model, and this protocol needs a "
-                f"{protocol.model_kind} model. `vispsy list models` shows them."
+                f"{protocol.judge.model_kind} model. `vispsy list models` shows them."
             )
         self._model = model
         self._last: dict[Any, tuple[str, Any]] = {}
@@ -53,11 +52,11 @@ class SimulatedObserver:
         return int(outcome != scene.swap), Timing()
 
     def _noisy_setting(self, scene: Scene) -> list[float]:
-        protocol, grid = scene.protocol, scene.protocol.variable.grid
+        protocol = scene.protocol
         exact = self._remembered(
             (str(scene.condition), scene.swap),
             scene.lowest(),
-            lambda: setting(self._model, protocol.judgement, scene.draw, scene.targets, grid),
+            lambda: protocol.judge.setting(self._model, scene),
         )
         return (
             stream(scene.seed, "observer").normal(exact, protocol.variable.simulated_noise).tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.parallel import Progress
+from vispsy._shared.progress import Progress
 from vispsy.lab.display import Display, assumed_display
 from vispsy.lab.experiment import run_trials
 from vispsy.lab.person import Person, check_window
@@ -26,9 +26,9 @@ def seat_person(
             faults = check_window(window, display, run.protocol, measured)
         else:
             size = (window.width, window.height)
-            display = assumed_display(size, run.ppd, brightest(run), measured or _USUAL_HZ)
             plan = plan_trials(run.protocol, run.observer, run.seed)
-            check_design(run, plan[store.saved :], display, progress)
+            display = assumed_display(size, run.ppd, brightest(store, plan), measured or _USUAL_HZ)
+            check_design(store, plan[store.saved :], display, progress)
         if refused := [name for name in faults if name not in waive]:
             raise InputError(
                 f"{'; and '.join(faults[name] for name in refused)}. Mend that, or go ahead with "

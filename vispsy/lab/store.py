@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from vispsy._shared.errors import InputError
-from vispsy.data.runs import RUN, Run, Sitting, read_run
-from vispsy.data.trials import TRIALS, Trial, header_line, read_trials, trial_line
+from vispsy.lab.carried import CARRIED, Carried, read_carried
+from vispsy.lab.runs import RUN, Run, Sitting, read_run
+from vispsy.lab.trials import TRIALS, Trial, header_line, read_trials, trial_line
 
 _TORN = "torn-lines.txt"
 _BYTES_PER_TRIAL = 4096
@@ -39,9 +40,10 @@ def check_observer(name: str) -> None:
 
 
 class Store:
-    def __init__(self, folder: Path, file: FileIO, run: Run) -> None:
+    def __init__(self, folder: Path, file: FileIO, run: Run, home: Path = Path()) -> None:
         self.folder, self._file, self.run = folder, file, run
         self.saved, self._end = 0, 0
+        self.carried: Carried | None = None
         if not (folder / RUN).exists():
             if os.fstat(file.fileno()).st_size:
                 raise InputError(f"{folder} has a {TRIALS} without a {RUN}. Choose another --out.")
@@ -51,6 +53,9 @@ class Store:
             self.saved, self._end = self.saved + 1, end
         earlier.check_count(folder, self.saved)
         if self.saved:
+            self.carried = read_carried(folder)
+            if self.carried and not earlier.finished:
+                self.carried.check_files(home)
             _check_resumes(folder, earlier, run)
             self.run = earlier
 
@@ -134,8 +139,11 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path, run: Run) -> Iterator[Store]:
-    """Take the folder for this process alone. Nothing in it changes before `Store.begin`."""
+def open_store(folder: Path, run: Run, home: Path = Path()) -> Iterator[Store]:
+    """Take the folder for this process alone. Its trials do not change before `Store.begin`.
+
+    `home` is the protocol's folder, where any images that it names are.
+    """
     existed = (folder / TRIALS).exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -149,11 +157,12 @@ def open_store(folder: Path, run: Run) -> Iterator[Store]:
             locked = _lock(file)
             if not locked:
                 raise InputError(f"another vispsy is running in {folder}. Stop it, or wait for it.")
-            yield Store(folder, file, run)
+            yield Store(folder, file, run, home)
     finally:
         with suppress(OSError):  # A run that was refused leaves nothing behind.
             if locked and not existed and not (folder / TRIALS).stat().st_size:
                 (folder / TRIALS).unlink()
+                shutil.rmtree(folder / CARRIED, ignore_errors=True)
                 folder.rmdir()
 
 
@@ -163,6 +172,8 @@ def _check_resumes(folder: Path, earlier: Run, run: Run) -> None:
             f"{folder} holds a finished run, which is never overwritten. For another run, give "
             "another --out and --seed."
         )
+    if not earlier.model_parameters:  # Format 1 began by recording only a dataclass's.
+        run = run.model_copy(update={"model_parameters": {}})
     reasons = [
         why for key, why in _MUST_MATCH.items() if getattr(earlier, key) != getattr(run, key)
     ]

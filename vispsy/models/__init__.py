@@ -2,7 +2,8 @@
 
 from vispsy.models.discrimination import distance, probability_correct, response_curve, threshold
 from vispsy.models.kernels import Box, Gaussian
-from vispsy.models.registry import make, names
+from vispsy.models.loading import make
+from vispsy.models.registry import names
 
 __all__ = [
     "Box",

@@ -1,7 +1,6 @@
 """Models by name, and what every model has in common."""
 
-import traceback
-from dataclasses import fields, is_dataclass
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +9,7 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import resolve
 from vispsy._shared.registry import Registry
+from vispsy._shared.user_code import blamed
 from vispsy.stimulus import Stimulus
 
 
@@ -21,15 +21,12 @@ MODELS: Registry[Model] = Registry("model", "vispsy.models")
 
 
 def names() -> list[str]:
-    """The names that `make` takes."""
+    """The names of the built-in models."""
     return MODELS.names()
 
 
-def make(name: str, /, **parameters: Any) -> Model:
-    """Build a model. `vispsy list models` shows each one's parameters and published defaults.
-
-    `name@preset` starts from one of the model's named parameter sets.
-    """
+def built_in(name: str, parameters: Mapping[str, Any]) -> Model:
+    """`name@preset` starts from one of the model's named parameter sets."""
     name, has_preset, preset = name.partition("@")
     factory = MODELS[name]
     if has_preset:
@@ -45,30 +42,15 @@ def kind_of(model: Model) -> str:
     return getattr(model, "kind", "brightness")
 
 
-def describe(model: Model) -> dict[str, Any]:
-    """The model's parameters, fit for JSON."""
-    if not is_dataclass(model):
-        return {}
-    values = {field.name: getattr(model, field.name) for field in fields(model)}
-    return {
-        name: value if isinstance(value, int | float | str | None) else repr(value)
-        for name, value in values.items()
-    }
-
-
 def respond(model: Model, stimulus: Stimulus) -> Any:
     """The model's response as it gave it, checked to be finite real numbers."""
     try:
         response = model.predict(stimulus)
         values = np.asarray(response)
     except Exception as error:
-        if isinstance(error, InputError) or type(model).__module__.startswith("vispsy."):
+        if isinstance(error, InputError) or MODELS.name_of(type(model)):
             raise
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        raise InputError(
-            f"predict raised {type(error).__name__} at {place.filename}, line {place.lineno}: "
-            f"{error}."
-        ) from error
+        raise blamed("predict", error) from error
     if values.dtype.kind not in "biuf" or not np.isfinite(values).all():
         raise InputError(
             "predict returned NaN, infinity or something other than real numbers. "

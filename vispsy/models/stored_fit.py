@@ -1,11 +1,17 @@
 """`fit.json`: a model with fitted parameters, and what they were fitted to."""
 
+import hashlib
+import json
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
+from platformdirs import user_state_path
 from pydantic import BaseModel
 
 from vispsy._shared.documents import read_document
+from vispsy._shared.fingerprint import is_users_module
 from vispsy._shared.recipes import shipped_recipes
 
 FIT_FILE = "fit.json"
@@ -24,6 +30,23 @@ class StoredFit(BaseModel):
 
     def write(self, folder: Path) -> None:
         (folder / FIT_FILE).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+        if ":" in self.model:
+            with suppress(OSError):  # The user must then name the code, as for anyone's fit.
+                self._receipt().parent.mkdir(parents=True, exist_ok=True)
+                self._receipt().touch()
+
+    def is_trusted(self) -> bool:
+        """Whether this user saved this very fit, or has already loaded the model that it names."""
+        module, _, name = self.model.rpartition(":")
+        loaded = vars(sys.modules[module]).get(name) if module in sys.modules else None
+        # A library's function is no model, though a user's module may have imported it.
+        homes = (module, getattr(loaded, "__module__", None))
+        is_loaded = loaded is not None and all(map(is_users_module, homes))
+        return is_loaded or self._receipt().exists()
+
+    def _receipt(self) -> Path:
+        content = json.dumps([self.model, self.parameters, self.fitted_on], sort_keys=True)
+        return user_state_path("vispsy") / "own-fits" / hashlib.sha256(content.encode()).hexdigest()
 
 
 def shipped_fits() -> dict[str, Path]:

@@ -18,14 +18,14 @@ _LARGEST_SHOWN = 20  # Percent. One wild reading would flatten all the others.
 
 def write_calibration(folder: Path, display: Display, points: pd.DataFrame) -> None:
     (folder / PROFILE).write_text(display.model_dump_json(indent=2) + "\n", encoding="utf-8")
-    save_figure(_calibration_figure(display, points), folder, "calibration")
+    save_figure(calibration_figure(display, points), folder, "calibration")
 
 
 def write_verification(
     folder: Path, display: Display, points: pd.DataFrame, tolerance: float
 ) -> None:
     write_csv(points, folder / "verification.csv")
-    save_figure(_verification_figure(display, points, tolerance), folder, "verification")
+    save_figure(verification_figure(display, points, tolerance), folder, "verification")
 
 
 def summary(display: Display) -> str:
@@ -49,7 +49,7 @@ def verdict(points: pd.DataFrame, tolerance: float) -> str:
 
 
 @styled
-def _calibration_figure(display: Display, points: pd.DataFrame) -> Figure:
+def calibration_figure(display: Display, points: pd.DataFrame) -> Figure:
     """The readings with the curve and the gamma fit, and how far each lies from the curve."""
     figure, curve, errors = _frame(display)
     drive = np.linspace(0, 1, len(display.luminance))
@@ -63,7 +63,7 @@ def _calibration_figure(display: Display, points: pd.DataFrame) -> Figure:
 
 
 @styled
-def _verification_figure(display: Display, points: pd.DataFrame, tolerance: float) -> Figure:
+def verification_figure(display: Display, points: pd.DataFrame, tolerance: float) -> Figure:
     figure, curve, errors = _frame(display)
     errors.axhspan(-100 * tolerance, 100 * tolerance, color="0.92", zorder=0)
     _mark(curve, errors, display, points[points["passes"]], "Within tolerance", ".")

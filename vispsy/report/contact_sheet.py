@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from vispsy.report.images import stimulus_sheet
-from vispsy.report.style import save_figure, styled
+from vispsy.report.style import Figure, save_figure, styled
 from vispsy.stimuli.stored_set import load_set, read_index
 from vispsy.stimulus import Stimulus
 
@@ -18,8 +18,12 @@ _MOST_SHOWN = 48
 _CAPTION_WIDTH = 29
 
 
-@styled
 def write_contact_sheet(folder: Path) -> None:
+    save_figure(contact_sheet(folder), folder, "contact-sheet")
+
+
+@styled
+def contact_sheet(folder: Path) -> Figure:
     """Draw the set in `folder`, or an even sample of a large one."""
     stored = load_set(folder)
     chosen = set(np.linspace(0, len(stored) - 1, _MOST_SHOWN).round().astype(int).tolist())
@@ -31,7 +35,7 @@ def write_contact_sheet(folder: Path) -> None:
     if varied := dict.fromkeys(name for record in records for name in record["varied"]):
         title += "\n" + textwrap.fill(f"Under each name: {', '.join(varied)}", 130)
     figure.suptitle(title, fontsize=7.5)
-    save_figure(figure, folder, "contact-sheet")
+    return figure
 
 
 def thumbnail(stimulus: Stimulus, longest: int = 400) -> Stimulus:

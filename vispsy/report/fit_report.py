@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from vispsy._shared.spreadsheet import write_csv
-from vispsy.analysis.benchmark import Benchmark
-from vispsy.analysis.fitting import summary
-from vispsy.analysis.fitting.cross_validation import Fit
-from vispsy.analysis.fitting.plan import FitPlan
-from vispsy.analysis.scoring import score
+from vispsy.fitting import summary
+from vispsy.fitting.cross_validation import Fit
 from vispsy.models.loading import fitted_on
 from vispsy.models.stored_fit import FIT_FILE
 from vispsy.report.page import (
@@ -26,13 +24,16 @@ from vispsy.report.page import (
     number,
     write_page,
 )
-from vispsy.report.score_figures import curves_figure, scatter_figure
+from vispsy.report.score_figures import data_figure
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.fit_plan import FitPlan
+from vispsy.scoring.ranking import score
 
 FILES = (FIT_FILE, "scores.csv", "predictions.csv", "parameters.csv", PAGE, FIGURES)
 
 
 def write_fit(folder: Path, fit: Fit, plan: FitPlan, scores: pd.DataFrame) -> None:
-    summary.stored(fit, plan).write(folder)
+    summary.stored(fit).write(folder)
     write_csv(scores, folder / "scores.csv")
     write_csv(summary.predictions(fit), folder / "predictions.csv")
     write_csv(summary.parameters(fit), folder / "parameters.csv")
@@ -87,7 +88,7 @@ def verdicts(fit: Fit, scores: pd.DataFrame) -> list[str]:
         sentences.append(
             f"On held-out conditions of {row.benchmark}, the fitted {row.model} does {finding} "
             f"than a constant: r = {number(row.r)}{ceiling}, and an RMS error of "
-            f"{number(row.rmse)} against {number(row.rmse_constant)} ({benchmark.unit})."
+            f"{number(row.rmse)} against {number(row.rmse_constant)} ({benchmark.measure.unit})."
             + " These data are simulated, not from people."
             * benchmark.simulated
         )
@@ -107,7 +108,7 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
             f"The model gave no answer at {len(fit.failures)} points, which the search avoided. "
             f"The first: {fit.failures[0]}"
         )
-    if seen := fitted_on(plan.model):
+    if seen := fitted_on(fit.space.unfitted):
         sentences.append(
             f"{plan.model} was already fitted to {', '.join(seen)}, so the search did not start "
             "from its values. If that fit set parameters that are not free here, the held-out "
@@ -116,18 +117,21 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
     return sentences
 
 
-def _section(benchmark: Benchmark, table: pd.DataFrame) -> Section:
+def fit_figure(benchmark: Benchmark, table: pd.DataFrame) -> Figure:
     curves = {"Held out": table["held_out"].to_numpy(), "In sample": table["linked"].to_numpy()}
     # Both are on the observers' scale already, so the figures must draw them with no second link.
     scored = score(replace(benchmark, observers=None), curves)
     shown = replace(
         scored, predictions=scored.predictions.assign(linked=scored.predictions["predicted"])
     )
-    figure = scatter_figure(shown) if benchmark.x is None else curves_figure(shown, benchmark.x)
+    return data_figure(shown)
+
+
+def _section(benchmark: Benchmark, table: pd.DataFrame) -> Section:
     caption = "The observers' means, and the fitted model's predictions."
     blocks: list[Block] = [
         Paragraph(f"Data: {benchmark.source}."),
-        Picture(f"{benchmark.name}-fit", figure, caption),
-        *map(Paragraph, benchmark.notes),
+        Picture(f"{benchmark.name}-fit", fit_figure(benchmark, table), caption),
+        *(Paragraph(note.text) for note in benchmark.notes),
     ]
     return Section(benchmark.title, blocks)

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from vispsy.analysis.benchmark import Benchmark
-from vispsy.analysis.individuals import OTHERS, condition_columns
-from vispsy.analysis.mixed import CONDITIONS
-from vispsy.analysis.scoring import Scored
 from vispsy.report.page import Block, Paragraph, Table, number
 from vispsy.report.psychometric import significant
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.individuals import OTHERS, condition_columns
+from vispsy.scoring.ranking import Scored
+from vispsy.statistics.mixed import CONDITIONS
 
 _MOST_ROWS, _MOST_OBSERVERS = 50, 16
 
@@ -28,7 +28,10 @@ def _results(benchmark: Benchmark) -> list[Block]:
     digits = max(2, 1 - math.floor(math.log10(size))) if size > 0 else 2
     rows = [
         {
-            **{benchmark.labels.get(name, name): _cell(value) for name, value in columns.items()},
+            **{
+                benchmark.axes.labels.get(name, name): _cell(value)
+                for name, value in columns.items()
+            },
             "Mean": number(mean, digits),
             "SE": number(error, digits),
             # The space keeps an observer called Mean apart from the mean.
@@ -41,7 +44,7 @@ def _results(benchmark: Benchmark) -> list[Block]:
             strict=True,
         )
     ]
-    caption = f"{benchmark.measure} ({benchmark.unit}), with each observer's in observers.csv."
+    caption = f"{benchmark.measure}, with each observer's in observers.csv."
     if observers.isna().any(axis=None):
         caption += " Not everyone saw every condition, so the means are of different people."
     return [Table(rows, caption)]
@@ -51,7 +54,9 @@ def _scores(scored: Scored) -> list[Block]:
     table = scored.observer_scores
     if table.empty:
         return []
-    name, shown = ("RMSE", significant) if scored.benchmark.link == "offset" else ("r", number)
+    name, shown = (
+        ("RMSE", significant) if scored.benchmark.measure.link == "offset" else ("r", number)
+    )
     values = table.set_index(["observer", "model"])[name.lower()].map(shown)
     rows = [
         {"Observer": observer}

@@ -6,13 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from vispsy._shared.provenance import versions
+from vispsy._shared.text_table import text_table
 from vispsy.report.style import save_figure
 
 PAGE, FIGURES = "report.html", "figures"
@@ -77,3 +80,19 @@ def write_page(folder: Path, title: str, sections: Sequence[Section]) -> None:
         title=title, sections=sections, embed=embed, versions=versions()
     )
     (folder / PAGE).write_text(html, encoding="utf-8")
+
+
+def fragment(blocks: Sequence[Paragraph | Table]) -> str:
+    """The HTML that a notebook shows. All text is escaped."""
+    return "\n".join(
+        f"<p>{escape(block.text)}</p>"
+        if isinstance(block, Paragraph)
+        else pd.DataFrame(block.rows).to_html(index=False, border=0) * bool(block.rows)
+        for block in blocks
+    )
+
+
+def as_text(blocks: Sequence[Paragraph | Table]) -> str:
+    """What a terminal shows. Columns are aligned, and nothing is wrapped or cut."""
+    shown = [each for each in blocks if isinstance(each, Paragraph) or each.rows]
+    return "\n".join(b.text if isinstance(b, Paragraph) else text_table(b.rows) for b in shown)

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vispsy.analysis.benchmark import Benchmark
-from vispsy.analysis.psychometric import bins_of
-from vispsy.analysis.series import POOLED, Series, group_thresholds
 from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.statistics.psychometric import bins_of
+from vispsy.statistics.series import POOLED, Series, group_thresholds
 
 _MOST_PANELS, _MOST_NAMED, _MOST_POINTS = 24, 12, 20
 
@@ -42,7 +42,7 @@ def psychometric_blocks(benchmark: Benchmark) -> list[Block]:
     return [
         Picture(f"{benchmark.name}-psychometric", figure, caption),
         Table(
-            [_row(each) for each in series],
+            [psychometric_row(each) for each in series],
             "The threshold is halfway between the asymptotes unless a criterion was set; in a "
             "comparison it is the point of equality. A small p means a poor fit.",
         ),
@@ -55,12 +55,12 @@ def significant(value: float) -> str:
     return text.replace("inf", "∞").replace("-", "−")
 
 
-def _row(series: Series) -> dict[str, Any]:
+def psychometric_row(series: Series) -> dict[str, Any]:
     fit = series.fit
     return {
         "Condition": series.title,
         "Observer": series.observer,
-        "Trials": len(series.levels),
+        "Trials": int(series.trials.sum()),
         "Threshold": significant(fit.threshold) if fit else "–",
         "95% interval": f"{significant(fit.low)} to {significant(fit.high)}" if fit else "–",
         "Width": significant(fit.width) if fit else "–",
@@ -91,7 +91,7 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
             axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
             axes.minorticks_off()
         axes.set(ylim=(-0.05, 1.05), ylabel="" if index % columns else "Share positive")
-    if len(handles) <= _MOST_NAMED:
+    if any(handles) and len(handles) <= _MOST_NAMED:
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=6)
     if simulated:
         figure.suptitle("Simulated observers")
@@ -99,10 +99,12 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
 
 
 def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
-    _, level_of, counts = np.unique(series.levels, return_inverse=True, return_counts=True)
+    level_of = np.unique(series.levels, return_inverse=True)[1]
+    counts = np.bincount(level_of, series.trials)
     bins = bins_of(counts)[level_of] if len(counts) > _MOST_POINTS else level_of
-    trials = np.bincount(bins)
-    levels, shares = (np.bincount(bins, v) / trials for v in (series.levels, series.positive))
+    trials = np.bincount(bins, series.trials)
+    sums = (series.levels * series.trials, series.positive)
+    levels, shares = (np.bincount(bins, each) / trials for each in sums)
     sizes = np.minimum(5 * np.sqrt(trials), 60)
     points = axes.scatter(levels, shares, sizes, color=style["color"], alpha=0.7, linewidths=0)
     ends = series.levels.min(), series.levels.max()

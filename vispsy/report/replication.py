@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
-from vispsy.analysis.replication import Finding, Replicated
+from vispsy.replication.study import Finding, Replicated
 from vispsy.report.page import (
     FIGURES,
     PAGE,
@@ -24,13 +24,17 @@ from vispsy.report.page import (
 FILES = ("claims.csv", PAGE, FIGURES)
 
 
-def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
+def claims_table(outcomes: Mapping[str, Replicated]) -> pd.DataFrame:
     rows = [
         asdict(finding) | {"group": name}
         for name, outcome in outcomes.items()
         for finding in outcome.findings
     ]
-    write_csv(pd.DataFrame(rows), folder / "claims.csv")
+    return pd.DataFrame(rows)
+
+
+def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
+    write_csv(claims_table(outcomes), folder / "claims.csv")
     overview: list[Block] = [
         Paragraph(verdict(outcomes), prominent=True),
         Table(
@@ -43,7 +47,9 @@ def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
         ),
     ]
     sections = [
-        Section(outcome.study.title, [Paragraph(outcome.study.summary), *_blocks(name)(outcome)])
+        Section(
+            outcome.study.title, [Paragraph(outcome.study.summary), *claim_blocks(name)(outcome)]
+        )
         for name, outcome in outcomes.items()
     ]
     write_page(folder, "Published claims, checked", [Section("Summary", overview), *sections])
@@ -82,7 +88,7 @@ def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
     return [each for each in findings if each.published not in (None, each.holds)]
 
 
-def _blocks(name: str) -> Callable[[Replicated], Sequence[Block]]:
+def claim_blocks(name: str) -> Callable[[Replicated], Sequence[Block]]:
     return import_module(f"vispsy.report.claims.{name.replace('-', '_')}").blocks
 
 

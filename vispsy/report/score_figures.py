@@ -12,12 +12,23 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from vispsy._shared.arrays import Array
-from vispsy.analysis.benchmark import Benchmark
-from vispsy.analysis.scoring import Scored
+from vispsy._shared.errors import InputError
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 from vispsy.report.verdict import model_label
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.ranking import Scored
 
 _MOST_TICKS = 9
+
+
+def data_figure(scored: Scored) -> Figure:
+    """The observers with the models: along the benchmark's axis, or else against each model."""
+    x = scored.benchmark.axes.x
+    if x is None and not scored.is_ranked:
+        raise InputError(
+            f"{scored.benchmark.name} has no axis to draw it along. Score a model on it."
+        )
+    return scatter_figure(scored) if x is None else curves_figure(scored, x)
 
 
 @styled
@@ -33,7 +44,7 @@ def curves_figure(scored: Scored, x: str) -> Figure:
         axes.remove()
     for axes, (title, data) in zip(grid.flat, panels.items(), strict=False):
         place = _place(axes, benchmark, data[x])
-        axes.set(title=title, xlabel=benchmark.labels.get(x, x))
+        axes.set(title=title, xlabel=benchmark.axes.labels.get(x, x))
         for index, result in enumerate(scored.scores.itertuples() if scored.is_ranked else ()):
             own = _panels(benchmark, scored.of(result.model))[title]
             wrong = " (wrong direction)" if result.direction == "wrong" else ""
@@ -41,7 +52,7 @@ def curves_figure(scored: Scored, x: str) -> Figure:
         _individuals(axes, place, data, benchmark)
         _observed(axes, place, data, benchmark)
     for axes in grid[:, 0]:
-        axes.set_ylabel(f"{benchmark.measure} ({benchmark.unit})")
+        axes.set_ylabel(str(benchmark.measure))
     handles, labels = grid[0, 0].get_legend_handles_labels()
     across = min(len(labels), 4, max(1, 110 // max(map(len, labels))))
     figure.legend(handles, labels, loc="outside lower center", ncols=across)
@@ -60,7 +71,7 @@ def readouts_figure(scored: Scored, x: str) -> Figure:
         row[0].set_ylabel(_wrapped(model, 16))
         for axes, (title, data) in zip(row, own.items(), strict=True):
             _curve(axes, _place(axes, benchmark, data[x]), data, "predicted", model, index)
-            axes.set(title=title if index == 0 else "", xlabel=benchmark.labels.get(x, x))
+            axes.set(title=title if index == 0 else "", xlabel=benchmark.axes.labels.get(x, x))
             axes.label_outer()
     return figure
 
@@ -79,19 +90,22 @@ def scatter_figure(scored: Scored) -> Figure:
         axes.plot(own["predicted"], own["linked"], **line_style(index))
         axes.set(title=_wrapped(model_label(result), 24), xlabel="Prediction", box_aspect=1)
         if index % columns == 0:
-            axes.set_ylabel(_wrapped(f"{benchmark.measure} ({benchmark.unit})", 24))
+            axes.set_ylabel(_wrapped(str(benchmark.measure), 24))
     if benchmark.simulated:
         figure.suptitle("Simulated observers")
     return figure
 
 
 def _panels(benchmark: Benchmark, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    if benchmark.panel is None:
+    panels, labels = list(benchmark.axes.panels), benchmark.axes.labels
+    if not panels:
         return {"": table}
-    label = benchmark.labels.get(benchmark.panel, benchmark.panel)
     return {
-        f"{label}: {value:g}" if isinstance(value, float) else f"{label}: {value}": rows
-        for value, rows in table.groupby(benchmark.panel, sort=False)
+        "\n".join(
+            f"{labels.get(name, name)}: {f'{value:g}' if isinstance(value, float) else value}"
+            for name, value in zip(panels, values, strict=True)
+        ): rows
+        for values, rows in table.groupby(panels, sort=False)
     }
 
 
@@ -102,7 +116,7 @@ def _place(axes: Axes, benchmark: Benchmark, values: pd.Series) -> Array:
         axes.set_xticks(range(len(names)), list(map(str, names)), rotation=45, ha="right")
         return codes.astype(float)
     place = values.to_numpy(float, copy=True)
-    if not benchmark.log_x or not (place > 0).any() or (place < 0).any():
+    if not benchmark.axes.log_x or not (place > 0).any() or (place < 0).any():
         return place
     # Every panel gets the axis of all the conditions, so that their curves line up.
     every = np.unique(benchmark.conditions[values.name].to_numpy(float))

@@ -9,9 +9,6 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
-from vispsy.analysis.individuals import observer_results
-from vispsy.analysis.scoring import Scored
-from vispsy.analysis.series import series_table
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.observers import observer_blocks
 from vispsy.report.page import (
@@ -28,6 +25,9 @@ from vispsy.report.page import (
 from vispsy.report.psychometric import psychometric_blocks
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
 from vispsy.report.verdict import correlation, model_label, verdict
+from vispsy.scoring.individuals import observer_results
+from vispsy.scoring.ranking import Scored
+from vispsy.statistics.series import series_table
 
 _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
     "comparisons.csv": lambda scored: scored.comparisons,
@@ -60,11 +60,14 @@ def write_scores(
     write_page(folder, "Models against observers", sections)
 
 
+def stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([each for each in tables if len(each)] or tables[:1], ignore_index=True)
+
+
 def write_tables(folder: Path, results: Sequence[Scored]) -> None:
     """The scores and the predictions, and each further table that has rows."""
-    with_models = [each for each in results if len(each.scores)] or results[:1]
-    write_csv(pd.concat([each.scores for each in with_models]), folder / "scores.csv")
-    write_csv(pd.concat([each.predictions for each in with_models]), folder / "predictions.csv")
+    write_csv(stacked([each.scores for each in results]), folder / "scores.csv")
+    write_csv(stacked([each.predictions for each in results]), folder / "predictions.csv")
     for name, table_of in _DETAILS.items():
         parts = [
             table.assign(benchmark=each.benchmark.name, simulated=each.benchmark.simulated)
@@ -81,7 +84,7 @@ def ranking(scored: Scored) -> list[dict[str, Any]]:
     if not scored.is_ranked:
         return []
     digits = _digits(scored)
-    name, own = ("RMSE", digits) if scored.benchmark.link == "offset" else ("r", 2)
+    name, own = ("RMSE", digits) if scored.benchmark.measure.link == "offset" else ("r", 2)
     over = f"{name} over observers"
     resampled = scored.scores["observers_low"].notna().any()
     return [
@@ -96,7 +99,11 @@ def ranking(scored: Scored) -> list[dict[str, Any]]:
             "Held-out RMSE": number(row.rmse_cv, digits),
             "ΔAIC": number(row.delta_aic, 1),
         }
-        | ({"Offset": number(row.intercept, digits)} if scored.benchmark.link == "offset" else {})
+        | (
+            {"Offset": number(row.intercept, digits)}
+            if scored.benchmark.measure.link == "offset"
+            else {}
+        )
         | ({over: _between(row.observers_low, row.observers_high, own)} if resampled else {})
         for rank, row in enumerate(scored.scores.itertuples(), start=1)
     ]
@@ -110,7 +117,7 @@ def score_section(scored: Scored) -> Section:
         *([Table(ranking(scored), _ranking_caption(scored))] if scored.is_ranked else []),
         _comparisons(scored),
         *_pictures(scored),
-        *map(Paragraph, benchmark.notes),
+        *(Paragraph(note.text) for note in benchmark.notes),
         *psychometric_blocks(benchmark),
         *observer_blocks(scored),
     ]
@@ -131,9 +138,10 @@ def _between(low: float, high: float, digits: int) -> str:
 def _ranking_caption(scored: Scored) -> str:
     benchmark, first = scored.benchmark, scored.scores.iloc[0]
     ceiling = "not known" if math.isnan(benchmark.ceiling) else correlation(benchmark.ceiling)
+    unit, link = benchmark.measure.unit, benchmark.measure.link
     caption = (
-        f"{first.n} conditions; the noise ceiling on r is {ceiling}. RMSE ({benchmark.unit}) is "
-        f"taken after {_LINKS[benchmark.link]} is fitted from each model to the data; held out, "
+        f"{first.n} conditions; the noise ceiling on r is {ceiling}. RMSE ({unit}) is "
+        f"taken after {_LINKS[link]} is fitted from each model to the data; held out, "
         "that link is fitted without the condition that it predicts. A constant has an RMSE of "
         f"{number(first.rmse_constant, _digits(scored))}, and a model beats it where ΔAIC is "
         "negative."
@@ -167,9 +175,11 @@ def _pictures(scored: Scored) -> list[Picture]:
         points += " ± 1 standard error"
     if not scored.is_ranked:
         pictures = []
-        if benchmark.x is not None and len(benchmark.conditions):
-            pictures += [Picture(f"{name}-data", curves_figure(scored, benchmark.x), f"{points}.")]
-    elif benchmark.x is None:
+        if benchmark.axes.x is not None and len(benchmark.conditions):
+            pictures += [
+                Picture(f"{name}-data", curves_figure(scored, benchmark.axes.x), f"{points}.")
+            ]
+    elif benchmark.axes.x is None:
         caption = f"{points} against each model's prediction. The line is the fitted link."
         pictures = [Picture(f"{name}-data", scatter_figure(scored), caption)]
     else:
@@ -178,10 +188,12 @@ def _pictures(scored: Scored) -> list[Picture]:
             caption += " A model that runs in the wrong direction is drawn as a constant."
         if not benchmark.conditions["scored"].all():
             caption += " Dashes mark predictions that are not scored, if they are within the axes."
-        pictures = [Picture(f"{name}-data", curves_figure(scored, benchmark.x), caption)]
-        if benchmark.link == "line":
+        pictures = [Picture(f"{name}-data", curves_figure(scored, benchmark.axes.x), caption)]
+        if benchmark.measure.link == "line":
             caption = "Each model's own readout, in its own units, with nothing fitted to it."
-            pictures += [Picture(f"{name}-readouts", readouts_figure(scored, benchmark.x), caption)]
+            pictures += [
+                Picture(f"{name}-readouts", readouts_figure(scored, benchmark.axes.x), caption)
+            ]
     if benchmark.examples:
         examples = benchmark.examples.values()
         is_faint = any(np.ptp(each.luminance) < 0.1 * each.white for each in examples)

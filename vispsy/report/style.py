@@ -1,12 +1,13 @@
 """The look that every figure shares, and how figures are saved."""
 
+import io
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib.style
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Figure
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -58,3 +59,15 @@ def save_figure(figure: Figure, folder: Path, name: str) -> Path:
     figure.set_layout_engine("none")  # Laid out once; the PDF need not pay for it again.
     figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
     return folder / f"{name}.png"
+
+
+def for_notebook(figure: Figure) -> Figure:
+    """A notebook shows a figure only if pyplot is in use, or if the figure can draw itself."""
+    vars(figure)["_repr_png_"] = partial(_png, figure)
+    return figure
+
+
+@styled
+def _png(figure: Figure) -> bytes:
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+    return picture.getvalue()

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from vispsy.analysis.agreement import FEWEST_CONDITIONS
-from vispsy.analysis.scoring import Scored
 from vispsy.report.page import number
+from vispsy.scoring.ranking import Scored
+from vispsy.statistics.observers import FEWEST_CONDITIONS
 
 
 def verdict(scored: Scored) -> str:
@@ -54,7 +54,7 @@ def _unranked(scored: Scored) -> list[str]:
             f"that takes results in {FEWEST_CONDITIONS} conditions, and these data give {count}"
         )
     else:
-        reason = "none was named" if benchmark.kinds else "the recipe names no stimulus"
+        reason = "none was named" if benchmark.predict else "the recipe names no stimulus"
     sentences = [f"No model is ranked: {reason}."]
     if series := benchmark.psychometric:
         problems = [each.problem for each in series if each.fit is None]
@@ -71,8 +71,8 @@ def _finding(best: Any, scored: Scored) -> str:
     figures = f"r = {r} (95% interval {low} to {high})"
     if not math.isnan(best.ceiling):
         figures += f", against a noise ceiling of {correlation(best.ceiling)}"
-    if scored.benchmark.link == "offset":
-        figures += f"; its RMS error is {best.rmse:.3g} {scored.benchmark.unit}"
+    if scored.benchmark.measure.link == "offset":
+        figures += f"; its RMS error is {best.rmse:.3g} {scored.benchmark.measure.unit}"
     if best.direction == "wrong":
         return f"does not predict the observers: its slope is in the wrong direction; {figures}."
     if best.r_low <= 0 or best.delta_aic >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 from vispsy._shared.errors import InputError
 from vispsy._shared.parameters import Count, Degrees, Luminance, NonNegative, Resolution, White
 from vispsy.stimuli.checks import check_range, to_pixels
-from vispsy.stimuli.registry import GENERATORS, make
+from vispsy.stimuli.registry import GENERATORS, is_own, make
 from vispsy.stimulus import Stimulus, check_size
 
 
@@ -54,10 +54,21 @@ def side_by_side(
     Each is a table of `generator` and its parameters. Their targets are named `standard-NAME` and
     `comparison-NAME`. The default is White's illusion in noise beside a matching patch.
     """
-    parts = {
-        "standard": _part("standard", standard or {"generator": "white-noise"}, ppd),
-        "comparison": _part("comparison", comparison or {"generator": "matching-patch"}, ppd),
-    }
+    first = _part("standard", standard or {"generator": "white-noise"}, ppd)
+    second = _part("comparison", comparison or {"generator": "matching-patch"}, ppd)
+    return beside(first, second, swap=swap, gap=gap, background=background, ppd=ppd)
+
+
+def beside(
+    standard: Stimulus,
+    comparison: Stimulus,
+    *,
+    swap: bool,
+    gap: float,
+    background: float,
+    ppd: float,
+) -> Stimulus:
+    parts = {"standard": standard, "comparison": comparison}
     space = round(gap * ppd)
     rows = max(part.luminance.shape[0] for part in parts.values())
     columns = space + sum(part.luminance.shape[1] for part in parts.values())
@@ -85,4 +96,6 @@ def _part(role: str, table: dict[str, Any], ppd: float) -> Stimulus:
     generator = parameters.pop("generator", None)
     if not isinstance(generator, str):
         raise InputError(f"{role} names no generator. Give it one from `vispsy list stimuli`.")
+    if is_own(generator):  # A stored run may hold this table, and must not reach code or files.
+        raise InputError(f"{role} takes a built-in pattern. In a protocol, use [comparison].")
     return make(generator, **parameters)

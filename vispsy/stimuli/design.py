@@ -10,18 +10,21 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.parameters import parameters_of
+from vispsy._shared.files import OR_FILES
+from vispsy._shared.parameters import Parameter, parameters_of
 from vispsy._shared.recipes import Recipe, Strict, read_recipe
-from vispsy.stimuli.registry import GENERATORS, checked_parameters
+from vispsy.stimuli.registry import Generator, checked_parameters, files_of, find_generator
 
 MOST_STIMULI = 100_000
 Setting = Mapping[str, Any]
 
 
 class _Table(Strict):
-    generator: str
+    generator: str | Generator
     parameters: dict[str, Any] = Field(default_factory=dict)
-    cross: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    cross: dict[str, Annotated[list[Any], Field(min_length=1), OR_FILES]] = Field(
+        default_factory=dict
+    )
     seeds: Annotated[int, Field(ge=1, le=MOST_STIMULI)] | None = None
 
 
@@ -33,23 +36,29 @@ class _SetRecipe(Recipe):
 class Condition:
     """One stimulus of a set. `varied` is the part of its parameters that the design crosses."""
 
-    generator: str
+    generator: str | Generator
     fixed: Setting
     varied: Setting
+    home: Path
 
 
 @dataclass(frozen=True)
 class Block:
     """Every combination of one level from each factor. A level sets one or more parameters."""
 
-    generator: str
+    generator: str | Generator
     fixed: Setting
     factors: Sequence[Sequence[Setting]] = ()
+    home: Path = Path()
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        return parameters_of(find_generator(self.generator, self.home))
 
     def __iter__(self) -> Iterator[Condition]:
         for levels in itertools.product(*self.factors):
             varied = {name: value for level in levels for name, value in level.items()}
-            yield Condition(self.generator, self.fixed, varied)
+            yield Condition(self.generator, self.fixed, varied, self.home)
 
     def with_values(self, name: str, values: Sequence[Any]) -> "Block":
         """This block with `name` taking `values`, in place of whatever it took."""
@@ -67,9 +76,10 @@ class Block:
         return replace(self, fixed=fixed, factors=factors)
 
     def check(self) -> None:
-        """Refuse a value of the wrong name, type or range, before anything is drawn."""
+        """Refuse a value of the wrong name, type or range, or a missing file, before drawing."""
+        function = find_generator(self.generator, self.home)
         for setting in itertools.chain([self.fixed], *self.factors):
-            checked_parameters(self.generator, setting)
+            files_of(function, checked_parameters(self.generator, setting, self.home), self.home)
 
 
 def count(blocks: Sequence[Block]) -> int:
@@ -87,14 +97,14 @@ def read_design(path: Path) -> list[Block]:
     blocks = []
     for number, table in enumerate(read_recipe(path, _SetRecipe).stimuli, 1):
         try:
-            blocks.append(_block(table))
+            blocks.append(_block(table, path.parent))
         except InputError as error:
             raise InputError(f"{path}: stimuli.{number}: {error}") from None
     return blocks
 
 
-def _block(table: _Table) -> Block:
-    known = parameters_of(GENERATORS[table.generator])
+def _block(table: _Table, home: Path) -> Block:
+    known = parameters_of(find_generator(table.generator, home))
     factors = [
         # Under a key that is no parameter, each table sets several parameters together.
         [each if isinstance(each, dict) and key not in known else {key: each} for each in values]
@@ -108,7 +118,7 @@ def _block(table: _Table) -> Block:
         if twice := names & taken:
             raise InputError(f"{min(twice)} is set in two places. Keep one.")
         taken |= names
-    block = Block(table.generator, table.parameters, factors)
+    block = Block(table.generator, table.parameters, factors, home)
     block.check()
     return block
 

@@ -13,11 +13,12 @@ import numpy as np
 
 from vispsy._shared.arrays import Mask
 from vispsy._shared.errors import InputError
-from vispsy._shared.parallel import Progress, no_progress
+from vispsy._shared.progress import Progress, no_progress
+from vispsy._shared.provenance import plain
 from vispsy._shared.spreadsheet import as_text
 from vispsy.stimuli.design import Block, Condition, count
 from vispsy.stimuli.encoding import Encoding, write_png
-from vispsy.stimuli.registry import make
+from vispsy.stimuli.registry import draw, label_of
 from vispsy.stimuli.stored_set import FORMAT_VERSION, INDEX, read_index
 from vispsy.stimulus import Stimulus
 
@@ -41,13 +42,13 @@ def write_set(
     conditions = (condition for block in blocks for condition in block)
     with (folder / INDEX).open("w", encoding="utf-8", newline="\n") as index:
         for number, condition in enumerate(conditions, 1):
-            name = f"{number:0{len(str(total))}}-{condition.generator}"
+            name = f"{number:0{len(str(total))}}-{_file_name(label_of(condition.generator))}"
             try:
                 record = _write_stimulus(condition, name, folder, encoding, lossless)
             except InputError as error:
                 where = ", ".join(filter(None, [f"stimulus {number}", _label(condition.varied)]))
                 raise InputError(f"{where}: {error}" if total > 1 else str(error)) from None
-            index.write(json.dumps(record) + "\n")
+            index.write(json.dumps(record, default=plain) + "\n")
             worst = max(worst, record["png"]["error"])
             progress(number, total)
     _write_manifest(folder)
@@ -57,14 +58,14 @@ def write_set(
 def _write_stimulus(
     condition: Condition, name: str, folder: Path, encoding: Encoding, lossless: Lossless
 ) -> dict[str, Any]:
-    stimulus = make(condition.generator, **condition.fixed, **condition.varied)
+    stimulus = draw(condition.generator, {**condition.fixed, **condition.varied}, condition.home)
     image_file, luminance_file = f"images/{name}.png", f"luminance/{name}.{lossless}"
     error = encoding.write(stimulus, folder / image_file)
     _write_luminance(stimulus, folder / luminance_file)
     return {
         "format_version": FORMAT_VERSION,
         "name": name,
-        "generator": condition.generator,
+        "generator": stimulus.generator,
         "parameters": stimulus.parameters,
         "varied": list(condition.varied),
         "realised": stimulus.realised,
@@ -92,10 +93,14 @@ def _write_luminance(stimulus: Stimulus, path: Path) -> None:
 def _write_mask(target: str, mask: Mask, folder: Path) -> str:
     """Named by its content, so that stimuli with one geometry share a file."""
     digest = hashlib.sha256(repr(mask.shape).encode() + np.packbits(mask).tobytes()).hexdigest()
-    name = f"masks/{target}-{digest[:12]}.png"
+    name = f"masks/{_file_name(target)}-{digest[:12]}.png"
     if not (folder / name).exists():
         write_png(mask.astype(np.uint8) * np.uint8(255), folder / name)
     return name
+
+
+def _file_name(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text).strip("-")[-80:]
 
 
 def _write_manifest(folder: Path) -> None:

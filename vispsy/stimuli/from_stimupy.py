@@ -82,17 +82,17 @@ def _find(name: str) -> Callable[..., Drawing]:
             f"name={name!r} is not PAPER.STIMULUS, as RHS2007.WE_thick, or "
             "FAMILY.MODULE.FUNCTION, as stimuli.whites.white."
         )
-    found = pkgutil.iter_modules(_import(package).__path__)
+    found = pkgutil.iter_modules(import_stimupy(package).__path__)
     modules = [each.name for each in found if not each.name.startswith("_")]
     if path[0] not in modules:
         raise unknown(f"name in stimupy.{package}", path[0], modules)
-    module = _import(f"{package}.{path[0]}")
+    module = import_stimupy(f"{package}.{path[0]}")
     if function not in module.__all__:
         raise unknown(f"name in {path[0]}", function, module.__all__)
     return getattr(module, function)
 
 
-def _import(module: str) -> ModuleType:
+def import_stimupy(module: str) -> ModuleType:
     # Importing stimupy seeds numpy's global generator, which may be shuffling a user's trials.
     state = np.random.get_state()  # noqa: NPY002
     try:

@@ -1,15 +1,20 @@
 """Generators by name. A generator is a function of keyword-only, annotated parameters."""
 
+import copy
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from vispsy._shared.errors import InputError
+from vispsy._shared.files import locate
 from vispsy._shared.parameters import parameters_of, resolve
 from vispsy._shared.registry import Registry
+from vispsy._shared.user_code import blamed, import_named, name_of
 from vispsy.stimulus import Stimulus
 
+Generator = Callable[..., Stimulus]
 GENERATORS: Registry[Stimulus] = Registry("stimulus", "vispsy.stimuli")
 
 
@@ -18,28 +23,86 @@ def names() -> list[str]:
     return GENERATORS.names()
 
 
-def make(name: str, /, **parameters: Any) -> Stimulus:
-    """Draw a stimulus. `vispsy list stimuli` shows each generator's parameters."""
-    values = checked_parameters(name, parameters)
+def make(name: str | Generator, /, **parameters: Any) -> Stimulus:
+    """Draw a stimulus. `vispsy list stimuli` shows each generator's parameters.
+
+    `name` may also be your own function that returns a `Stimulus`, or its `module:name`.
+    """
+    return draw(name, parameters)
+
+
+def draw(generator: str | Generator, given: Mapping[str, Any], home: Path = Path()) -> Stimulus:
+    """`make`, with files and modules looked for in `home`. The stimulus names them as given."""
+    name, function = label_of(generator), find_generator(generator, home)
+    values = checked_parameters(generator, given, home)
+    for missing in parameters_of(function).keys() - values.keys():
+        raise InputError(f"{name} needs a value for {missing}. Give it among the parameters.")
+    arguments = values | {key: str(path) for key, path in files_of(function, values, home).items()}
     try:
-        stimulus = GENERATORS[name](**values)
+        stimulus = function(**arguments)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    # Stamped in place: `dataclasses.replace` would copy and check the image a second time.
-    object.__setattr__(stimulus, "generator", name)
-    object.__setattr__(stimulus, "parameters", values)
+    except Exception as error:
+        if name in names():
+            raise
+        raise blamed(name, error) from error
+    if not isinstance(stimulus, Stimulus):
+        raise InputError(
+            f"{name} returned {type(stimulus).__name__}. Return vispsy.Stimulus(luminance, ppd)."
+        )
+    return stamped(stimulus, name, values)
+
+
+def stamped(stimulus: Stimulus, generator: str, parameters: Mapping[str, Any]) -> Stimulus:
+    # A shallow copy: `dataclasses.replace` would copy and check the image a second time.
+    stimulus = copy.copy(stimulus)
+    object.__setattr__(stimulus, "generator", generator)
+    object.__setattr__(stimulus, "parameters", parameters)
     return stimulus
 
 
-def checked_parameters(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def find_generator(generator: str | Generator, home: Path = Path()) -> Generator:
+    if not isinstance(generator, str):
+        found = generator
+    elif ":" in generator:
+        found = import_named(generator, "generator", home)
+    else:
+        return GENERATORS[generator]
+    if not callable(found):
+        raise InputError(f"{label_of(generator)} is not a generator. Give a function.")
+    return found
+
+
+def label_of(generator: str | Generator) -> str:
+    return generator if isinstance(generator, str) else name_of(generator)
+
+
+def is_own(name: str) -> bool:
+    """Whether it draws with a user's code or files. Nothing is imported to tell."""
+    return ":" in name or any(each.is_file for each in parameters_of(GENERATORS[name]).values())
+
+
+def files_of(function: Generator, values: Mapping[str, Any], home: Path) -> dict[str, Path]:
+    """The file that each of these parameters names, if it names one."""
+    known = parameters_of(function)
+    named = {key: value for key, value in values.items() if known[key].is_file and value}
+    found = locate(home, named.values())
+    for name in sorted(set(named.values()) - found.keys()):
+        raise InputError(f"{home / name} does not exist. Put the image there, or correct its name.")
+    return {key: found[name] for key, name in named.items()}
+
+
+def checked_parameters(
+    generator: str | Generator, given: Mapping[str, Any], home: Path = Path()
+) -> dict[str, Any]:
     """A value for each of a generator's parameters, from values or from their text."""
-    generator = GENERATORS[name]
-    optional = {each.name for each in parameters_of(generator).values() if each.default is None}
+    name, function = label_of(generator), find_generator(generator, home)
+    optional = {each.name for each in parameters_of(function).values() if each.default is None}
     values = {
         key: None if key in optional and _is_blank(value) else _table_or_same(name, key, value)
         for key, value in given.items()
     }
-    return resolve(name, generator, values)
+    return resolve(name, function, values)
 
 
 def _table_or_same(generator: str, key: str, value: Any) -> Any:

@@ -13,11 +13,10 @@ if TYPE_CHECKING:
 _REGISTRIES = {
     "stimuli": ("vispsy.stimuli.registry", "GENERATORS"),
     "models": ("vispsy.models.registry", "MODELS"),
-    "benchmarks": ("vispsy.analysis.benchmark", "BENCHMARKS"),
-    "claims": ("vispsy.analysis.replication", "CLAIMS"),
+    "claims": ("vispsy.replication.study", "CLAIMS"),
 }
 _RECIPES: dict[str, "Folder"] = {"sets": "stimuli", "protocols": "protocols", "fits": "model_fits"}
-_KINDS = [*_REGISTRIES, *_RECIPES]
+_KINDS = ["stimuli", "models", "benchmarks", "claims", *_RECIPES]
 
 
 def command(
@@ -30,8 +29,10 @@ def command(
         print(each.capitalize())
         if each in _REGISTRIES:
             _print_registry(*_REGISTRIES[each])
-        else:
+        elif each in _RECIPES:
             _print_recipes(_RECIPES[each])
+        else:
+            _print_benchmarks()
         print()
 
 
@@ -48,6 +49,16 @@ def _print_registry(module: str, attribute: str) -> None:
             print(f"      {parameter.name} = {shown}{hint}")
         if presets := getattr(registry[name], "presets", None):
             print(f"      Presets, as {name}@PRESET: {', '.join(presets)}")
+
+
+def _print_benchmarks() -> None:
+    from vispsy._shared.recipes import read_toml
+    from vispsy.scoring.source import built_in, built_in_benchmarks
+
+    for name, path in built_in_benchmarks().items():
+        print(f"  {name}: {read_toml(path)['description']}\n      {path}")
+        for setting, default in built_in(name).defaults.items():
+            print(f"      {setting} = {default}")
 
 
 def _print_recipes(folder: "Folder") -> None:

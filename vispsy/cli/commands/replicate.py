@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated
+import vispsy
+from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, parsed
 
 
 def command(
@@ -22,29 +23,14 @@ def command(
     jobs: Jobs = 0,
 ) -> None:
     """Check the papers' claims, and redraw their figures."""
-    from vispsy._shared.errors import InputError
-    from vispsy._shared.output import output_folder
-    from vispsy.analysis.replication import choose_studies, replicate
-    from vispsy.cli.models import load_models
-    from vispsy.cli.terminal import print_table, progress_bar
-    from vispsy.models.registry import describe
-    from vispsy.report.replication import FILES, tally, verdict, write_claims
-
-    labels = comma_separated(models)
-    if settings and not labels:
-        raise InputError("--set changes the models of --models, and none is named. Add --models.")
-    loaded = load_models(labels, settings)
-    studies = choose_studies(claims or (), loaded)
-    parameters = {
-        name: {label: describe(each) for label, each in study.models.items()}
-        for name, study in studies.items()
-    }
-    record = {"command": "replicate", "claims": parameters}
-
-    with output_folder(out, FILES, record, overwrite=overwrite) as folder:
-        with progress_bar("replicate") as progress:
-            outcomes = replicate(studies, jobs=jobs or -1, progress=progress)
-        write_claims(folder, outcomes)
-    print_table(tally(outcomes))
-    print(verdict(outcomes))
+    print(
+        vispsy.replicate(
+            claims,
+            comma_separated(models),
+            settings=parsed(settings),
+            jobs=jobs,
+            out=out,
+            overwrite=overwrite,
+        )
+    )
     print(f"Open {out / 'report.html'}")

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from vispsy.analysis.claims.crispening import MEANS, SURROUNDS
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.claims.crispening import MEANS, SURROUNDS
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

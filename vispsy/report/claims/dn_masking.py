@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 
 from vispsy._shared.arrays import Array
-from vispsy.analysis.claims.dn_masking import MASKER_CONTRASTS, MASKERS, TEST_CONTRASTS, TESTS
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.claims.dn_masking import MASKER_CONTRASTS, MASKERS, TEST_CONTRASTS, TESTS
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

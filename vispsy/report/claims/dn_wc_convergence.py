@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from vispsy.analysis.claims.dn_wc_convergence import (
+from vispsy.replication.claims.dn_wc_convergence import (
     PAPERS_PACE,
     STEPS,
     STRIDE,
     Configuration,
     Evidence,
 )
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from vispsy._shared.arrays import Array
-from vispsy.analysis.claims.dn_wc_kernel import stretch
-from vispsy.analysis.replication import Replicated
 from vispsy.models.dn_constants import LEFT, RIGHT
+from vispsy.replication.claims.dn_wc_kernel import stretch
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from vispsy._shared.arrays import Array
-from vispsy.analysis.illusions import CRITERIA, ILLUSIONS, panels
-from vispsy.analysis.replication import Finding, Replicated
+from vispsy.replication.illusions import CRITERIA, ILLUSIONS, panels
+from vispsy.replication.study import Finding, Replicated
 from vispsy.report.page import Block, Paragraph, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 

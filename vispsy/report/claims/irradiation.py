@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from vispsy.analysis.claims.irradiation import SQUARES, step
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.claims.irradiation import SQUARES, step
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 
 from vispsy._shared.arrays import Array
-from vispsy.analysis.claims.on_off import CENTRES
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.claims.on_off import CENTRES
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

@@ -1,6 +1,6 @@
 """The table of every model's effect on every illusion."""
 
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.study import Replicated
 from vispsy.report.claims.illusions import effects_table
 from vispsy.report.page import Block, Table
 

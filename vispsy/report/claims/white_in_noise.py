@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vispsy.analysis.claims.white_in_noise import observers, predictions
-from vispsy.analysis.replication import Replicated
+from vispsy.replication.claims.white_in_noise import observers, predictions
+from vispsy.replication.study import Replicated
 from vispsy.report.page import Block, Picture
 from vispsy.report.replication import findings_table
 from vispsy.report.style import PAGE_WIDTH, line_style, styled

@@ -1,0 +1,106 @@
+import struct
+
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+from skimage import color
+
+from vispsy import InputError
+from vispsy.stimuli.image_files.luminance import read_image
+
+GREY = np.random.default_rng(0).integers(0, 256, (5, 7), dtype=np.uint8)
+RGB, WIDE = np.dstack([GREY] * 3), GREY.astype(np.uint16) * 257
+LUMINANCE = 100 * color.rgb2xyz(RGB)[..., 1]
+
+
+def png(array):
+    return lambda path: path.write_bytes(imagecodecs.png_encode(np.ascontiguousarray(array)))
+
+
+def tiff(array, **options):
+    return lambda path: tifffile.imwrite(path, array, **options)
+
+
+def pillow(mode, kind):
+    return lambda path: Image.fromarray(GREY).convert(mode).save(path, kind)
+
+
+def npy(array):
+    def write(path):
+        with path.open("wb") as file:
+            np.save(file, array)
+
+    return write
+
+
+SAVED = {
+    "png 8": png(GREY),
+    "png 16": png(WIDE),
+    "png colour 16": png(np.dstack([WIDE] * 3)),
+    "png palette": pillow("P", "PNG"),
+    "png grey alpha": pillow("LA", "PNG"),
+    "png colour alpha": pillow("RGBA", "PNG"),
+    "bmp": pillow("RGB", "BMP"),
+    "tiff 16 lzw": tiff(WIDE, compression="lzw"),
+    "tiff big-endian": tiff(WIDE, byteorder=">"),
+    "tiff palette": pillow("P", "TIFF"),
+    "tiff inverted": tiff(255 - GREY, photometric="miniswhite"),
+    "tiff planes": tiff(np.stack([GREY] * 3), photometric="rgb", planarconfig="separate"),
+    "tiff turned": tiff(np.rot90(GREY), extratags=[(274, "H", 1, 6)]),
+    "tiff float": tiff(LUMINANCE),
+    "npy": npy(LUMINANCE),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(write, **options):
+        write(tmp_path / "image")
+        return read_image(tmp_path / "image", 32, **options)
+
+    return write_and_read
+
+
+@pytest.mark.parametrize("kind", SAVED)
+def test_every_way_of_saving_gives_the_same_luminance(read, kind):
+    np.testing.assert_allclose(read(SAVED[kind])[0].luminance, LUMINANCE, atol=1e-9)
+
+
+def test_sixteen_bit_colour_keeps_its_low_byte(read):
+    levels = np.array([[1000, 1001]], np.uint16)
+    stimulus, account = read(png(np.dstack([levels] * 3)), gamma=1, white=65535)
+    np.testing.assert_allclose(stimulus.luminance, levels)
+    assert account.startswith("16-bit colour: levels were decoded by gamma 1;")
+
+
+def test_colour_and_transparency(read):
+    pixels = np.array([[[255, 0, 0, 255], [0, 0, 255, 255], [9, 9, 9, 0]]], np.uint8)
+    stimulus, account = read(png(pixels))
+    np.testing.assert_allclose(stimulus.luminance, [[21.26, 7.22, 50]])
+    assert "transparent" in account
+
+
+def huge_header(path):
+    header = struct.pack(">I4sII5BI", 13, b"IHDR", 9000, 9000, 8, 0, 0, 0, 0, 0)
+    path.write_bytes(b"\x89PNG\r\n\x1a\n" + header + b"\0\0\0\0IDAT")
+
+
+@pytest.mark.parametrize(
+    ("write", "message"),
+    [
+        (npy([[1, np.nan]]), "NaN"),
+        (tiff(-LUMINANCE - 1), "negative"),
+        (huge_header, "9000×9000 px, over the limit"),
+        (npy(np.array([{}])), "damaged"),
+        (tiff(np.stack([GREY] * 5), photometric="minisblack"), "holds 5 images"),
+        (pillow("CMYK", "TIFF"), "colour space"),
+        (lambda path: path.write_bytes(imagecodecs.png_encode(GREY)[:60]), "cut short"),
+        (lambda path: path.write_text("1,2"), "not a PNG"),
+        (lambda path: None, "cannot read"),
+    ],
+)
+def test_a_bad_file_is_refused_with_the_cause(read, write, message):
+    with pytest.raises(InputError, match=message):
+        read(write)

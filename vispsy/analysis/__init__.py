@@ -1,1 +1,0 @@
-"""Models against observers: benchmarks, scores and fits."""

@@ -1,1 +1,0 @@
-"""A file per benchmark. Each registers a function that builds its `Benchmark`."""

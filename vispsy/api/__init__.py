@@ -1,0 +1,1 @@
+"""The public functions, a file for each, with the results that they return."""

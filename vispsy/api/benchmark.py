@@ -1,0 +1,124 @@
+"""`vispsy.benchmark`."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vispsy._shared.errors import InputError
+from vispsy._shared.settings import Settings, share_settings
+from vispsy.api.result import FilePath, Savable, Summary, one_of
+from vispsy.report import score_report
+from vispsy.report.page import Paragraph, Table
+from vispsy.report.score_figures import data_figure
+from vispsy.report.style import Figure, for_notebook
+from vispsy.scoring import ranking
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.individuals import observer_results
+from vispsy.scoring.source import Source, table_data
+from vispsy.scoring.sources import check_distinct, find_sources, load_benchmarks
+
+_ROWS_SHOWN = 12
+
+
+class Data(Savable):
+    """Observers' results in a set of conditions, ready for `vispsy.score` and `vispsy.fit`.
+
+    Attributes:
+        name: what the results call it.
+        conditions: a row each, with the group's result `observed` and its standard error `se`.
+        observers: a row for each observer in each condition. Empty if only the group's are known.
+        ceiling: the best r that the data's own noise allows, or NaN.
+        notes: what was assumed, and what was left out.
+    """
+
+    _files = score_report.FILES
+
+    def __init__(self, built: Benchmark) -> None:
+        self._built = built
+        self._record = {"command": "score", "benchmarks": {built.name: built.record}, "models": {}}
+        self.name: str = built.name
+        self.conditions: pd.DataFrame = built.conditions.copy()
+        self.observers: pd.DataFrame = observer_results(built).reset_index(drop=True)
+        self.ceiling: float = built.ceiling
+        self.notes: list[str] = [note.text for note in built.notes]
+
+    def plot(self) -> Figure:
+        """The observers' results."""
+        return for_notebook(data_figure(ranking.score(self._built, {})))
+
+    def _write(self, folder: Path) -> None:
+        score_report.write_scores(folder, [ranking.score(self._built, {})], {})
+
+    def _summary(self) -> Summary:
+        built, count = self._built, len(self.conditions)
+        shown = f" The first {_ROWS_SHOWN} are shown." * (count > _ROWS_SHOWN)
+        simulated = " These data are simulated, not from people." * built.simulated
+        return [
+            Paragraph(f"{built.title}: {count} conditions; {built.source}.{simulated}{shown}"),
+            Table(self.conditions.head(_ROWS_SHOWN).to_dict("records")),
+            *(Paragraph(note.text) for note in built.notes if note.severity == "alert"),
+        ]
+
+
+Benchmarks = Data | FilePath | Iterable[Data | FilePath]
+
+
+def benchmark(source: Any, /, **keys: Any) -> Data:
+    """Observers' data, with what is needed to show a model the same stimuli.
+
+    Args:
+        source: a built-in benchmark's name, a recipe, or one or more run folders; or your own
+            trials, as a DataFrame, a mapping of arrays, or a table's path.
+        keys: for your own trials, the keys of a recipe, such as `task`, `response`, `observer`,
+            `stimulus` and `parameters`. `stimulus` may be a function that returns a `Stimulus`.
+            For anything else, its settings, such as `data`, `samples` and `seed`; and `name`,
+            to choose among the data sets of a recipe.
+    """
+    if isinstance(source, pd.DataFrame | Mapping | np.ndarray):
+        return _own({**keys}, pd.DataFrame(source))
+    if "task" in keys:
+        return _own({**keys, "path": source}, None)
+    name, data = keys.pop("name", None), keys.pop("data", None)
+    words = [os.fspath(each) for each in _listed(source)]
+    sources, _ = find_sources(words, None if data is None else Path(data))
+    share_settings(keys, {each.name: each.defaults for each in sources})
+    built = load_benchmarks(words, data=None if data is None else Path(data), settings=keys)
+    return Data(one_of("data set", {each.name: each for each in built}, name))
+
+
+def built_benchmarks(
+    given: Benchmarks, data: FilePath | None, seed: int | None, settings: Settings | None
+) -> tuple[list[Benchmark], dict[str, Mapping[str, Any]]]:
+    """The benchmarks, and the settings that those could take that were not yet built."""
+    items = _listed(given)
+    if not items or not all(isinstance(each, Data | str | os.PathLike) for each in items):
+        raise InputError(
+            "give one or more benchmarks: names, recipes, run folders, or what vispsy.benchmark "
+            "returns. For a DataFrame, call vispsy.benchmark(frame, task=..., response=...) first."
+        )
+    words = [os.fspath(each) for each in items if not isinstance(each, Data)]
+    path = None if data is None else Path(data)
+    loaded = load_benchmarks(words, data=path, seed=seed, settings=settings)
+    built = [*(each._built for each in items if isinstance(each, Data)), *loaded]
+    check_distinct(each.name for each in built)
+    return built, {each.name: each.settings for each in loaded}
+
+
+def _listed(given: Any) -> Sequence[Any]:
+    return (
+        [given]
+        if isinstance(given, str)
+        or not isinstance(given, Iterable)
+        or isinstance(given, pd.DataFrame)
+        else list(given)
+    )
+
+
+def _own(keys: dict[str, Any], frame: pd.DataFrame | None) -> Data:
+    table = table_data(keys, "benchmark")
+    name = table.about.name or (table.mapping.path.stem if table.mapping.path else "data")
+    return Data(Source(name, table).build({}, frame))

@@ -1,0 +1,146 @@
+"""`vispsy.fit`."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vispsy._shared.errors import InputError
+from vispsy._shared.output import optional_folder
+from vispsy._shared.parallel import workers
+from vispsy._shared.progress import progress_bar
+from vispsy._shared.recipes import checked_recipe, find_recipe, read_recipe, shipped_recipes
+from vispsy._shared.settings import Settings, share_settings
+from vispsy.api.benchmark import Benchmarks, built_benchmarks
+from vispsy.api.result import FilePath, Savable, Summary, one_of
+from vispsy.fitting import summary
+from vispsy.fitting.cache import open_cache
+from vispsy.fitting.cross_validation import Fit, cross_validate
+from vispsy.fitting.space import Space
+from vispsy.models.loading import label_of, marked
+from vispsy.models.parameters import settable
+from vispsy.models.registry import Model
+from vispsy.report import fit_report
+from vispsy.report.page import Paragraph, Table
+from vispsy.report.style import Figure, for_notebook
+from vispsy.scoring.fit_plan import FitPlan
+from vispsy.scoring.recipe import DataRecipe
+
+
+class Fitted(Savable):
+    """A model with fitted parameters, and how well it predicts what it was not fitted to.
+
+    Attributes:
+        model: fitted to all conditions. `vispsy.score` labels it as fitted.
+        scores: a row for each benchmark, as in `scores.csv`. `r` and `rmse` are held out.
+        predictions: a row for each condition, as in `predictions.csv`.
+        parameters: a row for each free parameter, as in `parameters.csv`.
+    """
+
+    _files = fit_report.FILES
+
+    def __init__(self, fit: Fit, plan: FitPlan, record: Mapping[str, Any]) -> None:
+        self._fit, self._plan, self._record = fit, plan, record
+        self._scores = summary.scores(fit)
+        self.model: Model = marked(fit.space.model(fit.best.point), summary.stored(fit))
+        self.scores: pd.DataFrame = self._scores.copy()
+        self.predictions: pd.DataFrame = summary.predictions(fit)
+        self.parameters: pd.DataFrame = summary.parameters(fit)
+
+    def plot(self, benchmark: str | None = None) -> Figure:
+        """The observers, with the predictions in sample and held out."""
+        pairs = {
+            b.name: (b, t) for b, t in zip(self._fit.benchmarks, self._fit.tables, strict=True)
+        }
+        return for_notebook(fit_report.fit_figure(*one_of("benchmark", pairs, benchmark)))
+
+    def _write(self, folder: Path) -> None:
+        fit_report.write_fit(folder, self._fit, self._plan, self._scores)
+
+    def _summary(self) -> Summary:
+        fit, scores = self._fit, self._scores
+        sentences = [*fit_report.verdicts(fit, scores), *fit_report.cautions(fit, self._plan)]
+        tables = (fit_report.score_rows(scores), fit_report.parameter_rows(fit))
+        return [*map(Table, tables), *map(Paragraph, sentences)]
+
+
+def fit(
+    benchmarks: Benchmarks,
+    model: Any = None,
+    free: Mapping[str, Any] | None = None,
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    hold_out: str | None = None,
+    folds: int | None = None,
+    starts: int | None = None,
+    steps: int | None = None,
+    seed: int | None = None,
+    data: FilePath | None = None,
+    settings: Settings | None = None,
+    cache: FilePath | None = None,
+    jobs: int = 0,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+    overwrite: bool = False,
+) -> Fitted:
+    """Fit a model's parameters to observers, with cross-validation.
+
+    Args:
+        benchmarks: as for `vispsy.score`. A recipe's `[fit]` table gives the defaults of the rest.
+        model: anything that `vispsy.models.make` takes.
+        free: each parameter to fit, with its bounds: `(low, high)`, or `(low, high, "log")`.
+        fixed: other parameters to change from their defaults.
+        hold_out: a column of the conditions, each of whose values is held out in turn.
+        folds, starts, steps, seed: random folds (5), starting points (16), the most steps of the
+            descent (20), and the seed that chooses folds and starts (0).
+        cache: a folder that keeps every prediction, so that a fit resumes. By default, `cache` in
+            `out`, or none.
+        scheduler: the address of a Dask scheduler, to run on its workers.
+        data, settings, jobs, out, overwrite: as for `vispsy.score`.
+    """
+    is_named = isinstance(model, str | os.PathLike | None)
+    given: dict[str, Any] = {
+        "model": None if model is None else label_of(model),
+        "free": free,
+        "fixed": fixed,
+    }
+    given |= {"hold_out": hold_out, "folds": folds, "starts": starts, "steps": steps, "seed": seed}
+    plan, recipe = _plan(benchmarks, {key: v for key, v in given.items() if v is not None})
+    try:
+        unfitted = Space.of(plan, None if is_named else model).unfitted
+    except InputError as error:
+        raise InputError(f"{recipe}: {error}" if recipe else str(error)) from None
+    built, owners = built_benchmarks(recipe or benchmarks, data, None, settings)
+    shared = share_settings(settings, owners | {plan.model: settable(unfitted)})
+    plan = plan.model_copy(update={"fixed": plan.fixed | shared[plan.model]})
+    space = Space.of(plan, None if is_named else model)
+    sources = {each.name: each.record for each in built}
+    record = {"command": "fit", "benchmarks": sources, "fit": plan.model_dump()}
+
+    kept = Path(cache) if cache else Path(out, "cache") if out else None
+    with (
+        optional_folder(out, Fitted._files, record, overwrite) as folder,
+        open_cache(kept) as store,
+        workers(jobs, scheduler) as pool,
+    ):
+        with progress_bar(recipe.stem if recipe else "fit") as progress:
+            result = Fitted(cross_validate(plan, space, built, store, pool, progress), plan, record)
+        if folder:
+            result._write(folder)
+    return result
+
+
+def _plan(benchmarks: Benchmarks, given: Mapping[str, Any]) -> tuple[FitPlan, Path | None]:
+    """What was given, over the `[fit]` table of the recipe, if the benchmarks are one."""
+    recipe, keys = None, {}
+    if isinstance(benchmarks, str | os.PathLike):
+        word = os.fspath(benchmarks)
+        if "model" not in given or word in shipped_recipes("model_fits") or Path(word).is_file():
+            recipe = find_recipe("model_fits", word)
+            if plan := read_recipe(recipe, DataRecipe).fit:
+                keys = plan.model_dump()
+            elif "model" not in given:
+                raise InputError(f"{recipe} has no [fit] table. Add one, or use `vispsy score`.")
+    return checked_recipe(keys | dict(given), FitPlan, "fit"), recipe

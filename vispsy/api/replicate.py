@@ -1,0 +1,83 @@
+"""`vispsy.replicate`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vispsy._shared.errors import InputError
+from vispsy._shared.output import optional_folder
+from vispsy._shared.progress import progress_bar
+from vispsy._shared.settings import Settings
+from vispsy.api.result import FilePath, Savable, Summary, one_of
+from vispsy.models.loading import Models, labelled, load_models
+from vispsy.models.parameters import describe
+from vispsy.replication import study
+from vispsy.report import replication as report
+from vispsy.report.page import Paragraph, Picture, Table
+from vispsy.report.style import Figure, for_notebook
+
+
+class Replication(Savable):
+    """Published claims, checked.
+
+    Attributes:
+        claims: a row for each claim and model, as in `claims.csv`.
+    """
+
+    _files = report.FILES
+
+    def __init__(self, outcomes: Mapping[str, study.Replicated], record: Mapping[str, Any]) -> None:
+        self._outcomes, self._record = outcomes, record
+        self.claims: pd.DataFrame = report.claims_table(outcomes)
+
+    def plot(self, figure: str | None = None) -> Figure:
+        """One of the page's figures, by its name. By default, the first."""
+        figures = {
+            block.name: block.figure
+            for name, outcome in self._outcomes.items()
+            for block in report.claim_blocks(name)(outcome)
+            if isinstance(block, Picture)
+        }
+        return for_notebook(one_of("figure", figures, figure or next(iter(figures), "")))
+
+    def _write(self, folder: Path) -> None:
+        report.write_claims(folder, self._outcomes)
+
+    def _summary(self) -> Summary:
+        return [Table(report.tally(self._outcomes)), Paragraph(report.verdict(self._outcomes))]
+
+
+def replicate(
+    claims: str | Sequence[str] | None = None,
+    models: Models = None,
+    *,
+    settings: Settings | None = None,
+    jobs: int = 0,
+    out: FilePath | None = None,
+    overwrite: bool = False,
+) -> Replication:
+    """Check the papers' claims, and redraw their figures.
+
+    Args:
+        claims: names from `vispsy list claims`. By default, all.
+        models: as for `vispsy.score`. By default, each paper's own.
+        settings, jobs, out, overwrite: as for `vispsy.score`.
+    """
+    named = labelled(models)
+    if settings and not named:
+        raise InputError("--set changes the models of --models, and none is named. Add --models.")
+    names = [claims] if isinstance(claims, str) else claims or ()
+    studies = study.choose_studies(names, load_models(named, settings))
+    parameters = {
+        name: {label: describe(model) for label, model in each.models.items()}
+        for name, each in studies.items()
+    }
+    record = {"command": "replicate", "claims": parameters}
+    with optional_folder(out, Replication._files, record, overwrite) as folder:
+        with progress_bar("replicate") as progress:
+            result = Replication(study.replicate(studies, jobs=jobs, progress=progress), record)
+        if folder:
+            result._write(folder)
+    return result

@@ -1,0 +1,116 @@
+"""`vispsy.score`."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
+from vispsy._shared.notes import Note
+from vispsy._shared.output import optional_folder
+from vispsy._shared.progress import no_progress, progress_bar
+from vispsy._shared.settings import Settings
+from vispsy.api.benchmark import Benchmarks, built_benchmarks
+from vispsy.api.result import FilePath, Savable, Summary, one_of
+from vispsy.models.loading import Models, fitted_on, labelled, load_models
+from vispsy.models.parameters import describe
+from vispsy.models.registry import Model
+from vispsy.report import score_report
+from vispsy.report.page import Paragraph, Table
+from vispsy.report.score_figures import data_figure
+from vispsy.report.style import Figure, for_notebook
+from vispsy.report.verdict import verdict
+from vispsy.scoring import ranking
+from vispsy.scoring.benchmark import Benchmark
+
+
+class Scores(Savable):
+    """Models against observers.
+
+    Attributes:
+        scores: a row for each benchmark and model, best first, as in `scores.csv`.
+        predictions: a row for each condition and model, as in `predictions.csv`.
+        verdicts: each benchmark's result in words, by its name.
+    """
+
+    _files = score_report.FILES
+
+    def __init__(self, results: Sequence[ranking.Scored], record: Mapping[str, Any]) -> None:
+        self._results, self._record = results, record
+        self.scores: pd.DataFrame = score_report.stacked([each.scores for each in results])
+        self.predictions: pd.DataFrame = score_report.stacked([e.predictions for e in results])
+        self.verdicts: dict[str, str] = {each.benchmark.name: verdict(each) for each in results}
+
+    def plot(self, benchmark: str | None = None) -> Figure:
+        """The observers, with each model's predictions."""
+        results = {each.benchmark.name: each for each in self._results}
+        return for_notebook(data_figure(one_of("benchmark", results, benchmark)))
+
+    def _write(self, folder: Path) -> None:
+        score_report.write_scores(folder, self._results, self._record["models"])
+
+    def _summary(self) -> Summary:
+        blocks: Summary = []
+        for each in self._results:
+            alerts = [note.text for note in each.benchmark.notes if note.severity == "alert"]
+            blocks += [Paragraph(each.benchmark.title), Table(score_report.ranking(each))]
+            blocks += map(Paragraph, [self.verdicts[each.benchmark.name], *alerts, ""])
+        return blocks
+
+
+def score(
+    benchmarks: Benchmarks,
+    models: Models = None,
+    *,
+    data: FilePath | None = None,
+    seed: int | None = None,
+    settings: Settings | None = None,
+    jobs: int = 0,
+    out: FilePath | None = None,
+    overwrite: bool = False,
+) -> Scores:
+    """Score models against observers.
+
+    Args:
+        benchmarks: one or several: names, recipes, run folders, or what `vispsy.benchmark` gave.
+        models: one or several of what `vispsy.models.make` takes, or a mapping from labels to
+            them. By default, each benchmark's own.
+        data: the data's file or folder, or a folder that holds every data set.
+        seed: chooses the noise samples.
+        settings: parameters of the models and benchmarks, by `NAME` or `OWNER.NAME`.
+        jobs: worker processes; 0 is one for each core.
+        out, overwrite: a folder to save to, which is checked before the work starts.
+    """
+    # The benchmarks come first, because they name the default models.
+    built, owners = built_benchmarks(benchmarks, data, seed, settings)
+    named = labelled(models)
+    entrants = [named if models is not None else labelled(b.measure.default_models) for b in built]
+    loaded = load_models({k: v for each in entrants for k, v in each.items()}, settings, owners)
+    contests = [(b, {k: loaded[k] for k in each}) for b, each in zip(built, entrants, strict=True)]
+    for benchmark, chosen in contests:
+        ranking.check_applies(benchmark, chosen)
+    record = {
+        "command": "score",
+        "benchmarks": {each.name: each.record for each in built},
+        "models": {label: describe(model) for label, model in loaded.items()},
+    }
+    with optional_folder(out, Scores._files, record, overwrite) as folder:
+        result = Scores([_scored(*contest, jobs) for contest in contests], record)
+        if folder:
+            result._write(folder)
+    return result
+
+
+def _scored(benchmark: Benchmark, models: Mapping[str, Model], jobs: int) -> ranking.Scored:
+    bar = progress_bar(benchmark.name) if models else nullcontext(no_progress)
+    with convergence_notes() as unsettled, bar as progress:
+        readouts = ranking.predict_all(benchmark, models, jobs=jobs, progress=progress)
+    for text in unsettled:
+        warnings.warn(text, ConvergenceWarning, stacklevel=3)
+    notes = [*(Note(text, "convergence") for text in unsettled), *benchmark.notes]
+    fitted = {label: fitted_on(model) for label, model in models.items()}
+    return ranking.score(replace(benchmark, notes=notes), readouts, fitted)

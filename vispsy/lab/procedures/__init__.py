@@ -1,0 +1,1 @@
+"""What happens in one trial. A file for each procedure."""

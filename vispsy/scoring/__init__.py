@@ -1,0 +1,1 @@
+"""From observations to a benchmark, and from models to their scores on it."""

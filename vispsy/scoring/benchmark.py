@@ -1,0 +1,88 @@
+"""`Benchmark`: what observers did, and how a model's response is read out to predict it."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.notes import Note
+from vispsy.models.registry import Model
+from vispsy.scoring.link import Link
+from vispsy.statistics.series import Series
+from vispsy.stimulus import Stimulus
+
+Predict = Callable[[Model, pd.DataFrame], Array]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What was observed, which `kinds` of model predict it, and through what link."""
+
+    name: str
+    unit: str
+    link: Link = "line"
+    kinds: Sequence[str] = ("brightness",)
+    default_models: Sequence[str] = ("inrf",)
+    notes: Sequence[Note] = ()
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.unit})"
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The columns along a figure's axis and across its panels.
+
+    Without `x` the figure shows the data against the prediction.
+    """
+
+    x: str | None = None
+    panels: Sequence[str] = ()
+    log_x: bool = False
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Benchmark:
+    """A set of conditions, with the observers' result in each. `build_benchmark` makes one.
+
+    Attributes:
+        source: who collected the data.
+        conditions: a row each: the condition's own columns, `observed`, `se` (NaN if unknown),
+            `weight` in the link, and `scored` (false for a row that is only shown).
+        ceiling: the best r that the data's own noise allows, or NaN if that is unknown.
+        predict: a model's readout for some rows of `conditions`; None if no stimulus is known.
+        observers: each observer's own `observed`, a column each and a row per condition, with
+            NaN where one was not tested. None if only the group's figures are known.
+        psychometric: the psychometric functions behind `observed`, if there are any.
+        batch: a column whose rows share work, and so go to `predict` together.
+        examples: stimuli to show in the report, by caption.
+        settings, recipe: what it was built from.
+    """
+
+    name: str
+    title: str
+    source: str
+    measure: Measure
+    conditions: pd.DataFrame
+    ceiling: float
+    predict: Predict | None
+    observers: pd.DataFrame | None = None
+    psychometric: Sequence[Series] = ()
+    simulated: bool = False
+    batch: str | None = None
+    axes: Axes = field(default_factory=Axes)
+    examples: Mapping[str, Stimulus] = field(default_factory=dict)
+    notes: Sequence[Note] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    recipe: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """For `results.json`: the settings, and a checksum that changes with the data."""
+        text = self.conditions.to_csv(float_format="%.9g", lineterminator="\n")
+        recipe = {"mapping": self.recipe} if self.recipe else {}
+        return {**self.settings, **recipe, "checksum": hashlib.sha256(text.encode()).hexdigest()}

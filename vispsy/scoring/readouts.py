@@ -1,0 +1,54 @@
+"""From a model's response to its prediction for each condition. A readout pickles."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from vispsy._shared.arrays import Array
+from vispsy.data.views import Row, View
+from vispsy.models.readouts import target_means
+from vispsy.models.registry import Model, brightness
+from vispsy.stimulus import Stimulus, pixels_digest
+
+
+class Readout(Protocol):
+    def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
+        """A prediction for each of these rows of a benchmark's conditions."""
+
+    def example(self, row: Row) -> Stimulus:
+        """What was shown in this condition."""
+
+
+@dataclass(frozen=True)
+class Brightness:
+    """The mean response in the judged target of `view`, less that of `less`."""
+
+    view: View
+    less: View | None
+
+    def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
+        drawn: dict[str, str] = {}
+        # By the pixels, as a generator may take a seed and yet draw no noise.
+        responses: dict[str, dict[str, float]] = {}
+
+        def mean(view: View, row: Row, number: int) -> float:
+            sample = view.samples[number % len(view.samples)]
+            if (key := repr((sorted(view.parameters(row).items()), sample))) not in drawn:
+                stimulus = view.draw(row, **sample)
+                drawn[key] = pixels_digest(stimulus)
+                if drawn[key] not in responses:
+                    responses[drawn[key]] = target_means(brightness(model, stimulus), stimulus)
+            means = responses[drawn[key]]
+            return means[view.judged(row, list(means))]
+
+        views = list(filter(None, (self.view, self.less)))
+        conditions, samples = rows.to_dict("records"), max(len(view.samples) for view in views)
+        # Samples run outermost, so that the rows of a batch reuse each field of noise.
+        means = [[[mean(v, row, n) for row in conditions] for v in views] for n in range(samples)]
+        judged, *less = np.mean(means, axis=0)
+        return judged - sum(less)
+
+    def example(self, row: Row) -> Stimulus:
+        return self.view.draw(row)

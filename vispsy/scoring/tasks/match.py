@@ -1,0 +1,59 @@
+"""A setting or a rating of one target, or of the difference between two."""
+
+from typing import ClassVar
+
+import pandas as pd
+from pydantic import Field
+
+from vispsy.data.mapping import Scalar
+from vispsy.data.observations import Observations
+from vispsy.data.table_mapping import TableMapping, refuse_first
+from vispsy.data.views import View
+from vispsy.scoring.benchmark import Measure
+from vispsy.scoring.readouts import Brightness, Readout
+from vispsy.scoring.tasks.task import TASKS, Reduced, Task, subtracted
+
+
+@TASKS.register("match")
+class Match(Task):
+    takes_pair: ClassVar[bool] = True
+
+    difference: dict[str, tuple[Scalar, Scalar]] = Field(default_factory=dict, max_length=1)
+
+    def check(self, mapping: TableMapping) -> None:
+        refuse_first(
+            {
+                "difference applies to a match without first and second": (
+                    self.difference and mapping.is_pair
+                ),
+                "difference must name one of the columns under parameters or conditions": (
+                    self.difference.keys() - mapping.columns.keys()
+                ),
+                "difference names no part of the stimulus. Move that column under parameters": (
+                    mapping.stimulus and self.difference.keys() & mapping.conditions.keys()
+                ),
+            }
+        )
+        super().check(mapping)
+
+    def columns(self, observations: Observations) -> list[str]:
+        return [key for key in observations.keys if key not in self.difference]
+
+    def measure(self, observations: Observations) -> Measure:
+        return Measure(
+            "Difference" if self.difference else "Response", observations.units["response"]
+        )
+
+    def reduce(self, observations: Observations) -> Reduced:
+        for name, sides in self.difference.items():
+            other = ~observations.rows[name].isin(sides)
+            used = observations.without(other, f"{name} is neither of {sides}")
+            return subtracted(Reduced(used, used.rows), self.columns(used), name, sides)
+        return super().reduce(observations)
+
+    def read_from(
+        self, view: View, observations: Observations, conditions: pd.DataFrame
+    ) -> Readout:
+        for name, (side, other) in self.difference.items():
+            return Brightness(view.with_fixed(name, side), view.with_fixed(name, other))
+        return Brightness(view, observations.first)

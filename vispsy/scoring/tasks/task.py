@@ -1,0 +1,159 @@
+"""What every task has. Nothing outside `tasks` asks which task it is dealing with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ClassVar, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from vispsy._shared.notes import Note
+from vispsy._shared.recipes import Strict
+from vispsy._shared.registry import Registry
+from vispsy.data.observations import Observations
+from vispsy.data.table_mapping import TableMapping, refuse_first
+from vispsy.data.table_reader import Wanted
+from vispsy.data.views import View
+from vispsy.scoring.benchmark import Axes, Measure
+from vispsy.scoring.readouts import Readout
+from vispsy.statistics.series import Series
+
+VARIANCE = "(variance)"
+_MOST_PANELS = 9
+
+
+class Function(Strict):
+    """Options of `fit_psychometric`. Those not given take the task's usual values."""
+
+    guess: Annotated[float, Field(ge=0, lt=0.9)] | Literal["lapse", "free"] | None = None
+    lapse: float | None = Field(default=None, ge=0, le=0.1)
+    sigmoid: Literal["normal", "logistic", "gumbel"] | None = None
+    criterion: float | None = Field(default=None, gt=0, lt=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """Observers' results.
+
+    Attributes:
+        used: the observations, less those that could not be used.
+        results: the task's columns, `observer` and `response`, with repeats not yet averaged. A
+            `VARIANCE` of each is used where there is one observer.
+    """
+
+    used: Observations
+    results: pd.DataFrame
+    series: Sequence[Series] = ()
+    notes: Sequence[Note] = ()
+
+
+class Task(Strict):
+    """Its fields are its keys in a recipe."""
+
+    takes_pair: ClassVar[bool] = False
+    needs_level: ClassVar[bool] = False
+    sorts_conditions: ClassVar[bool] = True
+
+    task: str
+    level: str | None = None
+    log: bool | None = None
+    psychometric: Function = Function()
+
+    def check(self, mapping: TableMapping) -> None:
+        """Raise ValueError if the table's mapping does not suit the task."""
+        refuse_first(
+            {
+                f"first and second do not apply to a {self.task}": (
+                    mapping.is_pair and not self.takes_pair
+                ),
+                f"a {self.task} needs level: the name of what varies along it": (
+                    self.needs_level and self.level is None
+                ),
+                f"level must be one of {', '.join(mapping.columns)}": (
+                    self.level is not None and not self.level_columns(list(mapping.columns))
+                ),
+            }
+        )
+
+    def wanted(self, mapping: TableMapping) -> Wanted:
+        return Wanted(numbers=self.level_columns(list(mapping.columns)))
+
+    def columns(self, observations: Observations) -> list[str]:
+        """The columns that tell the benchmark's conditions apart."""
+        return list(observations.keys)
+
+    def measure(self, observations: Observations) -> Measure:
+        raise NotImplementedError
+
+    def reduce(self, observations: Observations) -> Reduced:
+        return Reduced(observations, observations.rows)
+
+    def readout(self, observations: Observations, conditions: pd.DataFrame) -> Readout | None:
+        """None if nothing says what was shown."""
+        view = observations.view
+        return self.read_from(view, observations, conditions) if view else None
+
+    def read_from(
+        self, view: View, observations: Observations, conditions: pd.DataFrame
+    ) -> Readout:
+        raise NotImplementedError
+
+    def weights(self, results: Any) -> pd.Series | float:
+        """Each condition's weight in the link. `results` are grouped by condition."""
+        return 1.0
+
+    def scored(self, conditions: pd.DataFrame) -> pd.Series | bool:
+        """Which conditions count. `conditions` has the keys alone."""
+        return True
+
+    def batch(self, keys: Sequence[str]) -> str | None:
+        """A column whose rows share images, and so are best computed together."""
+        return None
+
+    def axes(self, conditions: pd.DataFrame) -> Axes:
+        """One column along the figure's axis and one across its panels, if two at most vary."""
+        counts, levels = conditions.nunique(), self.level_columns(list(conditions))
+        varying = [name for name in conditions if counts[name] > 1]
+        varying.sort(key=lambda name: (name not in levels, -counts[name]))
+        fits = len(varying) == 1 or (len(varying) == 2 and counts[varying[1]] <= _MOST_PANELS)
+        return Axes(varying[0], varying[1:], bool(self.log)) if fits else Axes(log_x=bool(self.log))
+
+    def level_columns(self, keys: Sequence[str]) -> list[str]:
+        """One, or two where the level is the second stimulus's less the first's."""
+        names = (f"{prefix}{self.level}" for prefix in ("", "first_", "second_"))
+        return [name for name in names if self.level and name in keys]
+
+    def beside_level(self, keys: Sequence[str]) -> list[str]:
+        return [key for key in keys if key not in self.level_columns(keys)]
+
+
+def subtracted(reduced: Reduced, keys: Sequence[str], name: str, sides: Sequence[Any]) -> Reduced:
+    """Each observer's mean where the column `name` has its first side, less that at its second."""
+    cell = [*keys, "observer"]
+    groups = reduced.results.groupby([*cell, name])
+    means = groups["response"].mean().unstack().reindex(columns=list(sides))
+    variances = variance_of_means(groups).unstack().reindex(columns=list(sides))
+    difference = {
+        "response": means.diff(-1, axis=1).iloc[:, 0],
+        VARIANCE: variances.sum(axis=1, skipna=False),
+    }
+    results = pd.DataFrame(difference).dropna(subset="response")
+    alone = ~pd.MultiIndex.from_frame(reduced.used.rows[cell]).isin(
+        pd.MultiIndex.from_frame(results.index.to_frame())
+    )
+    used = reduced.used.without(alone, f"the observer has only one {name} in that condition")
+    note = Note(
+        f"Each result is that where {name} is {sides[0]}, less that where it is {sides[1]}."
+    )
+    return replace(reduced, used=used, results=results.reset_index(), notes=[*reduced.notes, note])
+
+
+def variance_of_means(groups: Any) -> pd.Series:
+    """From the results' own variances where they have them, and else from their spread."""
+    spread = groups["response"].var()
+    if VARIANCE in groups.obj:
+        spread = groups[VARIANCE].mean().fillna(spread)
+    return spread / groups.size()
+
+
+TASKS: Registry[Task] = Registry("task", "vispsy.scoring.tasks")

@@ -1,0 +1,121 @@
+"""A user's image file as a stimulus."""
+
+import math
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+
+from vispsy._shared.arrays import Array, Mask
+from vispsy._shared.errors import InputError
+from vispsy._shared.files import File
+from vispsy._shared.parameters import Luminance, NonNegative, Positive, Resolution, Unit, White
+from vispsy.stimuli.checks import check_drawable, check_range
+from vispsy.stimuli.quantities import Angle
+from vispsy.stimuli.registry import GENERATORS
+from vispsy.stimulus import Stimulus, check_size
+
+_MOST_TARGETS = 32
+
+
+@GENERATORS.register("image")
+def image(
+    *,
+    path: File | None = None,
+    image_ppd: Resolution | None = None,
+    white: White | None = None,
+    black: Luminance = 0.0,
+    gamma: Positive | None = None,
+    targets: File | None = None,
+    contrast: NonNegative = 1.0,
+    rotation: Angle = 0.0,
+    padding: Annotated[NonNegative, Unit("deg")] = 0.0,
+    background: Luminance | None = None,
+    ppd: Resolution | None = None,
+) -> Stimulus:
+    """Your own image file, with optional target masks, padding and rotation.
+
+    Its levels are decoded by `gamma`, else as the file declares, else as sRGB, and run from `black`
+    to `white`. It is shown pixel for pixel, unless its own `image_ppd` differs from `ppd`.
+    `contrast` scales its departure from `background`, which is its mean unless given, and which
+    fills the padding. `rotation` is anticlockwise.
+
+    `targets` is an image of the same size that is black outside the targets. One other level marks
+    `target`; several mark `target_1`, `target_2` and so on, darkest first. Without it the whole
+    picture is `target`.
+    """
+    if path is None:
+        raise InputError("it needs path: the image's file.")
+    if not (ppd := ppd or image_ppd):
+        raise InputError(f"{path} does not say how large it is in degrees. Give ppd.")
+    picture = _read(Path(path), white, gamma, 0.5)
+    luminance, white = picture.luminance, picture.white
+    if black >= white:
+        raise InputError(f"black={black:g} must be below white={white:g}.")
+    if black:
+        luminance = black + luminance * (1 - black / white)
+    masks = _masks(Path(targets), luminance.shape) if targets else {}
+    masks = masks or {"target": np.ones(luminance.shape, dtype=bool)}
+    ground = float(luminance.mean()) if background is None else background
+    if contrast != 1:
+        luminance = ground + contrast * (luminance - ground)
+    if contrast > 1 or ground > white:
+        check_range(np.append(luminance, ground), white, "contrast or background")
+
+    zoom, margin = ppd / (image_ppd or ppd), round(padding * ppd)
+    luminance = _placed(luminance, zoom, rotation, margin, ground)
+    masks = {k: _placed(v * 1.0, zoom, rotation, margin, 0) >= 0.5 for k, v in masks.items()}
+    rows, columns = luminance.shape
+    realised = {"width": columns / ppd, "height": rows / ppd, "background": ground}
+    return Stimulus(luminance, ppd, white, targets=masks, realised=realised)
+
+
+def _read(path: Path, white: float | None, gamma: float | None, behind: float) -> Stimulus:
+    stamp = (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
+    return _decoded(path, stamp, white, gamma, behind)
+
+
+# A search draws one file many times. The stamp is in the key so that an edit is seen.
+@lru_cache(maxsize=3)
+def _decoded(
+    path: Path, stamp: object, white: float | None, gamma: float | None, behind: float
+) -> Stimulus:
+    from vispsy.stimuli.image_files.luminance import read_image
+
+    return read_image(path, 1, white=white, gamma=gamma, behind=behind)[0]
+
+
+def _masks(path: Path, shape: tuple[int, ...]) -> dict[str, Mask]:
+    labels = _read(path, None, 1, 0).luminance
+    if labels.shape != shape:
+        sizes = ["{1}×{0} px".format(*each) for each in (labels.shape, shape)]
+        raise InputError(f"{path} is {sizes[0]}, and the image is {sizes[1]}. Make them one size.")
+    levels = np.unique(labels[labels > 0])
+    if not 1 <= len(levels) <= _MOST_TARGETS:
+        raise InputError(
+            f"{path} has {len(levels)} levels above black. Paint each target in one level, up to "
+            f"{_MOST_TARGETS}, with no smoothing, and save it as PNG."
+        )
+    if len(levels) == 1:
+        return {"target": labels > 0}
+    return {f"target_{number}": labels == level for number, level in enumerate(levels, start=1)}
+
+
+def _placed(values: Array, zoom: float, rotation: float, margin: int, fill: float) -> Array:
+    """Resampled, turned and padded. Interpolation is linear, so it stays within the range."""
+    from skimage import transform
+
+    rows, columns = (max(1, round(side * zoom)) for side in values.shape)
+    cos, sin = abs(math.cos(math.radians(rotation))), abs(math.sin(math.radians(rotation)))
+    turned = (rows * cos + columns * sin, rows * sin + columns * cos)
+    height, width = (round(side) + 2 * margin for side in turned)
+    check_size(height, width)
+    check_drawable(height, width)
+    if (rows, columns) != values.shape:
+        values = transform.resize(values, (rows, columns), order=1, mode="edge")
+    if rotation % 90:
+        values = transform.rotate(np.array(values), rotation, resize=True, order=1, cval=fill)
+    else:
+        values = np.rot90(values, round(rotation / 90))
+    return np.pad(values, margin, constant_values=fill)

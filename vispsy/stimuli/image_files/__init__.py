@@ -1,0 +1,1 @@
+"""Reading users' image files as luminance."""
