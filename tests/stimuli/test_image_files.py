@@ -8,6 +8,7 @@ from PIL import Image
 from skimage import color
 
 from vispsy import InputError
+from vispsy.stimuli.image_files.formats import decode
 from vispsy.stimuli.image_files.luminance import read_image
 
 GREY = np.random.default_rng(0).integers(0, 256, (5, 7), dtype=np.uint8)
@@ -104,3 +105,10 @@ def huge_header(path):
 def test_a_bad_file_is_refused_with_the_cause(read, write, message):
     with pytest.raises(InputError, match=message):
         read(write)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "TIFF", "JPEG"])
+def test_the_embedded_profile_is_handed_on(tmp_path, kind):
+    profile = imagecodecs.cms_profile("srgb")
+    Image.fromarray(RGB).save(tmp_path / "image", kind, icc_profile=profile)
+    assert decode(tmp_path / "image").icc == profile

@@ -28,7 +28,8 @@ class Observations:
     Attributes:
         source: where they came from, in a few words.
         rows: `observer`, the columns `keys`, `response` and the number of `trials` behind it,
-            with whatever else the source records. The index is each row's file and line.
+            with whatever else the source records. A count of answers is held as their share.
+            The index is each row's file and line.
         keys: the columns that tell conditions apart.
         units, headers: each column's unit, and its name in the source.
         view, first: how a row's stimulus is drawn, and the one that it was compared with. The

@@ -38,6 +38,8 @@ class TableMapping(Strict):
     exclude: dict[str, Cells] = Field(default_factory=dict)
 
     response: NamedColumn | None = None
+    trials: Count | NamedColumn | None = None
+    out_of: Count | NamedColumn | None = None
     observer: NamedObserver | None = None
     group: bool = False
     simulated: bool = False
@@ -93,6 +95,9 @@ class TableMapping(Strict):
                     self.stimulus is None and (self.parameters or self.is_pair)
                 ),
                 f"the name {min(clash, default='')} is taken. Choose another": clash,
+                "give trials for a share, or out_of for a count, and not both": (
+                    self.trials and self.out_of
+                ),
                 "a group's means have no observer. Remove group or observer": (
                     self.group and self.observer
                 ),

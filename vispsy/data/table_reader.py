@@ -12,6 +12,7 @@ import pandas as pd
 from vispsy._shared.errors import InputError
 from vispsy._shared.notes import Note, alert
 from vispsy._shared.parameters import REQUIRED, Parameter
+from vispsy.data.counts import check_shares, share_of_count, trials_of
 from vispsy.data.drawing import generator_parameters, with_views
 from vispsy.data.layouts import LAYOUTS
 from vispsy.data.mapping import Column, is_among
@@ -50,7 +51,9 @@ def read_observations(
     table, mapping = _read(mapping, source)
     if (response := mapping.response) is None:
         raise InputError(f"the recipe names no response, so {table.path} cannot be read. Add it.")
-    if wanted.binary:
+    total = mapping.out_of or mapping.trials
+    is_answer = wanted.binary and not total
+    if is_answer:
         values = {k: _MEANINGS.get(v, v) for k, v in (response.values or _YES_OR_NO).items()}
         response = response.model_copy(update={"values": values})
     ppd = mapping.parameters.get("ppd")
@@ -62,18 +65,27 @@ def read_observations(
     for name, column in columns.items():
         parameter = parameters.get(name)
         unit = _wanted_unit(column, parameter, name in wanted.ratios)
+        if name == "response" and wanted.binary and total:
+            unit = ""
         is_measured = name == "response" or name in wanted.numbers
         numeric = is_measured or _takes_numbers(parameter, table.text(column.column))
         cells = column.read(table, numeric=numeric, unit=unit, ppd=ppd)
         table = table.without(cells.isna(), f"no value for {column.column}")
         rows, cells = rows[cells.notna().to_numpy()].copy(), cells.dropna()
-        if is_measured and not wanted.binary:
+        if is_measured and not is_answer:
             fault = f"the recipe's values must turn {column.column} into a number."
             table.refuse(cells.map(lambda value: isinstance(value, str)), fault)
         if parameter and name != "response":
             cells = _checked(table, cells, parameter, column.column)
         rows[name] = (cells * 100 if column.percent else cells).to_numpy()
         units[name] = _shown_unit(column, unit)
+    rows["trials"] = trials_of(table, total or 1).to_numpy()
+    table, rows = table.without(~(rows["trials"] > 0), "no trials"), rows[rows["trials"] > 0]
+    rows = rows.astype({"trials": int})
+    if mapping.out_of:
+        rows["response"] = share_of_count(table, rows["response"], rows["trials"], response.column)
+    elif total and wanted.binary:
+        check_shares(table, rows["response"], response.column)
     rows["observer"] = mapping.observer.read(table).to_numpy() if mapping.observer else "observer"
     table, rows = table.without(rows["observer"].isna(), "no observer"), rows.dropna()
 
@@ -82,7 +94,7 @@ def read_observations(
         notes.append(Note("The recipe names no observer, so all rows count as one observer's."))
     observations = Observations(
         source=str(table.path),
-        rows=rows.assign(trials=1),
+        rows=rows,
         keys=list(mapping.columns),
         units=units,
         headers={name: column.column for name, column in columns.items()},
@@ -133,7 +145,9 @@ def _read(mapping: TableMapping, source: Path | pd.DataFrame) -> tuple[Table, Ta
     elif mapping.layout:
         table, mapping = LAYOUTS[mapping.layout](mapping, source)
     else:
-        columns = filter(None, [mapping.response, *mapping.columns.values(), mapping.observer])
+        total = mapping.out_of or mapping.trials
+        named = [mapping.response, *mapping.columns.values(), mapping.observer, total]
+        columns = [each for each in named if each and not isinstance(each, int)]
         table = read_table(
             next(iter(sorted(source.rglob(mapping.look_for))), source)
             if mapping.look_for

@@ -16,7 +16,8 @@ class Binary(Task):
 
     def check_answers(self, observations: Observations, meant: str) -> None:
         fault = f"the recipe's values must turn {observations.headers['response']} into {meant}."
-        observations.refuse(~observations.rows["response"].isin([0, 1]), fault)
+        rows = observations.rows
+        observations.refuse(~rows["response"].isin([0, 1]) & (rows["trials"] == 1), fault)
 
     def fitted(self, observations: Observations, *, pool: bool, **usual: Any) -> list[Series]:
         """A psychometric function for each observer in each condition, and with `pool` for all."""
@@ -30,6 +31,7 @@ class Binary(Task):
             observers = list(rows.groupby("observer"))
             for who, own in observers + [(POOLED, rows)] * (pool and len(observers) > 1):
                 levels = (own[level] - own[less[0]]).round(12) if less else own[level]
-                counts = (own["response"] * own["trials"], label, own["trials"])
+                # A published share is rounded, so its count is the nearest whole number.
+                counts = ((own["response"] * own["trials"]).round(), label, own["trials"])
                 series.append(fit_series(who, condition, levels, *counts, **options))
         return series

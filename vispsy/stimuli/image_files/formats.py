@@ -3,6 +3,7 @@
 import logging
 import struct
 import warnings
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from PIL import Image, ImageOps
 from vispsy._shared.errors import InputError
 from vispsy.stimulus import check_size
 
+_MOST_PROFILE_BYTES = 2**24
+
 # The decoders log their own complaints, beside the exceptions that are reported here.
 for _decoder in ("imagecodecs", "tifffile"):
     logging.getLogger(_decoder).addHandler(logging.NullHandler())
@@ -26,12 +29,13 @@ class Samples:
     """Rows × columns × channels: grey or RGB, with alpha last where there is one.
 
     `full_scale` is the value of white, or None where the samples are luminance already.
-    `gamma` is the exponent that the file itself declares.
+    `gamma` is the exponent that the file itself declares, and `icc` is its embedded profile.
     """
 
     values: NDArray[Any]
     full_scale: int | None
     gamma: float | None = None
+    icc: bytes | None = None
 
 
 def decode(path: Path) -> Samples:
@@ -67,7 +71,14 @@ def _png(path: Path) -> Samples:
         gamma = 1e5 / struct.unpack(">I", chunks[b"gAMA"])[0]
     # Pillow would cut 16-bit colour to 8 bits.
     values = imagecodecs.png_decode(path.read_bytes())
-    return Samples(np.atleast_3d(values), int(np.iinfo(values.dtype).max), gamma)
+    return Samples(np.atleast_3d(values), int(np.iinfo(values.dtype).max), gamma, _png_icc(chunks))
+
+
+def _png_icc(chunks: dict[bytes, bytes]) -> bytes | None:
+    if b"iCCP" not in chunks:
+        return None
+    packed = chunks[b"iCCP"].partition(b"\0")[2][1:]
+    return zlib.decompressobj().decompress(packed, _MOST_PROFILE_BYTES)
 
 
 def _png_header_chunks(path: Path) -> dict[bytes, bytes]:
@@ -100,11 +111,12 @@ def _tiff(path: Path) -> Samples:
             # Some writers scale an 8-bit palette by 256, not 257, so its high byte is the level.
             values, full_scale = (page.colormap.T >> 8)[values.astype(np.intp)], 255
         orientation = int(page.tags.valueof("Orientation", 1))
+        icc = page.tags.valueof("InterColorProfile")
     if values.dtype.kind not in "buf":
         raise InputError(f"it holds {values.dtype}. Save unsigned integers, or floats in cd/m².")
     if colour == "MINISWHITE" and full_scale:
         values = full_scale - values
-    return Samples(_upright(np.atleast_3d(values), orientation), full_scale)
+    return Samples(_upright(np.atleast_3d(values), orientation), full_scale, icc=icc)
 
 
 def _upright(values: NDArray[Any], orientation: int) -> NDArray[Any]:
@@ -131,6 +143,7 @@ def _jpeg_or_bmp(path: Path) -> Samples:
         warnings.simplefilter("ignore", Image.DecompressionBombWarning)
         with Image.open(path) as image:
             check_size(image.height, image.width)
+            icc = image.info.get("icc_profile")
             upright = ImageOps.exif_transpose(image)
             values = np.asarray(upright.convert("L" if image.mode in ("1", "L") else "RGB"))
-    return Samples(np.atleast_3d(values), 255)
+    return Samples(np.atleast_3d(values), 255, icc=icc)
