@@ -6,7 +6,9 @@ Euclidean, and `criterion`, the distance at which d′ is 1, which is otherwise 
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from scipy import special
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
+from vispsy.models.external_noise import NoisyBackground
 from vispsy.models.registry import Model, kind_of, respond
 from vispsy.numerics.pieces import PIECE
 from vispsy.stimulus import Stimulus
@@ -21,9 +24,15 @@ from vispsy.stimulus import Stimulus
 # The mean threshold of the 16 ModelFest observers for their fourth stimulus, which is the anchor.
 ANCHOR_CONTRAST = 0.00783
 LOWEST_CONTRAST = 1e-6
+GUESS = 0.02
+MOST_SAMPLES = 100_000
 # In log contrast. The last step is taken too, so the error is far smaller than this.
 _LAST_STEP = 0.01
 _MOST_STEPS = 60
+_FAINTEST = 1e-12
+
+Responses = Callable[[float], Any]
+"""A model's response at each contrast of a test."""
 
 
 def distance(model: Model, first: Stimulus, second: Stimulus) -> float:
@@ -33,18 +42,18 @@ def distance(model: Model, first: Stimulus, second: Stimulus) -> float:
 
 def distance_from(model: Model, reference: Stimulus) -> Callable[[Stimulus], float]:
     """`distance` to any number of stimuli, with the response to `reference` computed once."""
-    compare = getattr(model, "compare", _euclidean)
     baseline = respond(model, reference)
 
     def measure(other: Stimulus) -> float:
-        if _size(other) != _size(reference):
-            raise InputError(
-                f"cannot compare {_size(reference)} with {_size(other)}. "
-                "Give images of one size and resolution."
-            )
-        return float(compare(baseline, respond(model, other)))
+        _check_alike(_size(reference), other)
+        return compare(model, baseline, respond(model, other))
 
     return measure
+
+
+def compare(model: Model, first: Any, second: Any) -> float:
+    """The distance between two responses."""
+    return float(getattr(model, "compare", _euclidean)(first, second))
 
 
 def probability_correct(
@@ -54,31 +63,86 @@ def probability_correct(
 
     d′ is the distance over the model's criterion, and the noise is Gaussian.
     """
-    if alternatives < 2:
-        raise InputError(f"a forced choice needs 2 or more alternatives, not {alternatives}.")
-    d_prime = distance(model, reference, test) / _criterion(model)
-    noise, weights = special.roots_hermitenorm(64)
-    chance = np.average(special.ndtr(d_prime + noise) ** (alternatives - 1), weights=weights)
-    return min(float(chance), 1.0)
+    _check_alternatives(alternatives)
+    return _chance(distance(model, reference, test) / _criterion(model), alternatives)
+
+
+def probability_correct_in_noise(
+    model: Model,
+    draw: Callable[[float, int], Stimulus],
+    contrast: float,
+    *,
+    samples: int,
+    alternatives: int = 2,
+) -> float:
+    """The chance of picking `draw(contrast, seed)` from `draw(0, seed)`s with other seeds.
+
+    It is the mean over trials, estimated from the seeds 0 to `samples` − 1.
+    """
+    _check_alternatives(alternatives)
+    return _chance(d_prime_of(model, _drawn_series(model, draw, samples))(contrast), alternatives)
 
 
 def threshold(
-    model: Model, draw: Callable[[float], Stimulus], *, highest: float = 1.0, guess: float = 0.02
+    model: Model,
+    draw: Callable[..., Stimulus],
+    *,
+    samples: int | None = None,
+    d_prime: float = 1.0,
+    highest: float = 1.0,
+    guess: float = GUESS,
 ) -> float:
-    """The contrast at which `draw(contrast)` is told from `draw(0)` with d′ = 1.
+    """The contrast at which `draw(contrast)` is told from `draw(0)` with d′ = 1, or `d_prime`.
 
     That is 76% correct between two alternatives. It is a detection threshold if `draw(0)` is blank,
     and an increment threshold if it holds a masker. It is infinite if `highest` is not enough.
+
+    With `samples`, each interval has its own sample of noise: the call is `draw(contrast, seed)`,
+    for seeds from 0 to `samples` − 1. The noise's effect is then known to about 6/√samples dB.
     """
     if not LOWEST_CONTRAST < highest < math.inf or not guess > 0:
         raise InputError(f"highest must be over {LOWEST_CONTRAST:g} and finite, and guess over 0.")
-    criterion, measure = _criterion(model), distance_from(model, draw(0.0))
+    if not 0 < d_prime < math.inf:
+        raise InputError(f"d_prime must be a positive number, not {d_prime!r}.")
+    series = [responses_to(model, draw)] if samples is None else _drawn_series(model, draw, samples)
+    return contrast_for(d_prime_of(model, series), d_prime, highest, guess)
 
-    def log_d_prime(log_contrast: float) -> float:
-        contrast = min(math.exp(log_contrast), highest)
-        return math.log(max(measure(draw(contrast)) / criterion, 1e-300))
 
-    return math.exp(_root(log_d_prime, *map(math.log, (guess, LOWEST_CONTRAST, highest))))
+def responses_to(model: Model, draw: Callable[[float], Stimulus]) -> Responses:
+    sizes: list[str] = []
+
+    def response(contrast: float) -> Any:
+        stimulus = draw(contrast)
+        sizes[:] = sizes or [_size(stimulus)]
+        _check_alike(sizes[0], stimulus)
+        return respond(model, stimulus)
+
+    return response
+
+
+def d_prime_of(model: Model, series: Sequence[Responses]) -> Callable[[float], float]:
+    """d′ against contrast. Several `series` are samples of noise that differs between intervals."""
+    criterion = _criterion(model)
+
+    def between(first: Any, second: Any) -> float:
+        return compare(model, first, second) / criterion
+
+    if len(series) == 1:
+        baseline = series[0](0.0)
+        return lambda contrast: between(baseline, series[0](contrast))
+    noise = NoisyBackground((each(0.0) for each in series), len(series), between)
+    return lambda contrast: noise.d_prime(each(contrast) for each in series)
+
+
+def contrast_for(
+    rising: Callable[[float], float], wanted: float, highest: float, guess: float = GUESS
+) -> float:
+    """The contrast at which `rising` reaches `wanted`; infinite if `highest` is not enough."""
+
+    def log_ratio(log_contrast: float) -> float:
+        return math.log(max(rising(min(math.exp(log_contrast), highest)) / wanted, _FAINTEST))
+
+    return math.exp(_root(log_ratio, *map(math.log, (guess, LOWEST_CONTRAST, highest))))
 
 
 def response_curve(
@@ -131,6 +195,39 @@ def minkowski_between(first: Array, second: Array, exponent: float) -> float:
     pieces = (slice(start, start + PIECE) for start in range(0, first.size, PIECE))
     lengths = [minkowski(first[each] - second[each], exponent) for each in pieces]
     return minkowski(np.array(lengths), exponent)
+
+
+def _drawn_series(
+    model: Model, draw: Callable[[float, int], Stimulus], samples: int
+) -> list[Responses]:
+    if not isinstance(samples, Integral) or not 2 <= samples <= MOST_SAMPLES:
+        raise InputError(f"samples must be a whole number from 2 to {MOST_SAMPLES}, not {samples}.")
+
+    def sample(seed: int, contrast: float) -> Stimulus:
+        stimulus = draw(contrast, seed)
+        _check_alike(size, stimulus)
+        return stimulus
+
+    size = _size(draw(0.0, 0))
+    return [responses_to(model, partial(sample, seed)) for seed in range(samples)]
+
+
+def _check_alternatives(alternatives: int) -> None:
+    if alternatives < 2:
+        raise InputError(f"a forced choice needs 2 or more alternatives, not {alternatives}.")
+
+
+def _chance(d_prime: float, alternatives: int) -> float:
+    noise, weights = special.roots_hermitenorm(64)
+    chance = np.average(special.ndtr(d_prime + noise) ** (alternatives - 1), weights=weights)
+    return min(float(chance), 1.0)
+
+
+def _check_alike(size: str, other: Stimulus) -> None:
+    if _size(other) != size:
+        raise InputError(
+            f"cannot compare {size} with {_size(other)}. Give images of one size and resolution."
+        )
 
 
 def _euclidean(first: Any, second: Any) -> float:
