@@ -47,3 +47,13 @@ def test_an_added_variable_adds_to_the_levels_own_value():
     frame = Scene(protocol, protocol.conditions()[1], 32, 0, False).draw([0.1])
     assert frame.realised["comparison-dark_size"] == pytest.approx(2.1)
     assert frame.realised["standard-light_size"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("noise", "is_shared"), [("frozen", True), ("fresh", False)])
+def test_two_intervals_share_their_noise_only_if_it_is_frozen(tmp_path, noise, is_shared):
+    stimulus = '{ generator = "gabor-masker", size = 2.0, masker = "noise", masker_contrast = 0.1 }'
+    path = write_protocol(tmp_path / "p.toml", DETECTION, stimulus=stimulus, noise=f'"{noise}"')
+    protocol = read_recipe(path, Protocol)
+    scene = Scene(protocol, protocol.conditions()[0], 16, 5, False)
+    difference = scene.lowest().luminance - scene.reference().luminance
+    assert (abs(difference).max() < 0.1) == is_shared

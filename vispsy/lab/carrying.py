@@ -56,7 +56,8 @@ def carry(
         scene = Scene(
             run.protocol, conditions[each.condition - 1], run.ppd, each.seed, False, carried
         )
-        for part in scene.parts(scene.parameter([scene.grid[0]] * scene.dials)):
+        setting = scene.parameter([scene.grid[0]] * scene.dials)
+        for part in (*scene.parts(setting), *scene.other_interval().parts(setting)):
             if is_own(part[0]["generator"]):
                 needed.setdefault(part_key(*part), (scene, part))
     shutil.rmtree(carried.folder, ignore_errors=True)

@@ -94,6 +94,7 @@ class Protocol(Recipe):
     separation: NonNegative = 1.0
     pointer: bool = False
     dither: bool = False
+    noise: Literal["frozen", "fresh"] = "frozen"
     ppd: Resolution = 32.0
 
     @model_validator(mode="after")

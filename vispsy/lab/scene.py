@@ -1,13 +1,14 @@
 """A trial's scene: from the values of the variable to the frame that shows them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import parameters_of
 from vispsy.lab.carried import Carried
+from vispsy.lab.plan import stream
 from vispsy.lab.protocol import Condition, Protocol
 from vispsy.stimuli.comparison import beside
 from vispsy.stimuli.registry import GENERATORS, checked_parameters, is_own, make, stamped
@@ -63,7 +64,13 @@ class Scene:
 
     def reference(self) -> Stimulus:
         """The interval without the test."""
-        return self._frame(0.0)
+        return self.other_interval()._frame(0.0)
+
+    def other_interval(self) -> "Scene":
+        """The scene with the noise sample of the interval without the test."""
+        if self.protocol.noise == "frozen":
+            return self
+        return replace(self, seed=int(stream(self.seed, "noise 1").integers(2**31)))
 
     def parameter(self, values: Sequence[float]) -> Any:
         """What the generator is given for these values of the variable."""
