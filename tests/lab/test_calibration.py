@@ -7,7 +7,8 @@ from tests.lab.examples import true_curve
 from vispsy import InputError
 from vispsy.lab.calibration import fit_curve
 from vispsy.lab.display import Geometry
-from vispsy.lab.readings import Readings, read_monitor, read_readings
+from vispsy.lab.monitors import read_monitor
+from vispsy.lab.readings import Readings, read_readings
 
 LEVELS = np.linspace(0, 1, 256)
 

@@ -1,14 +1,24 @@
 """TOML recipes: finding one by name or path, and reading it into a checked schema."""
 
 import codecs
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from vispsy._shared.errors import InputError, newer_format, unknown
+from vispsy._shared.toml_lines import (
+    BACKSLASH,
+    line_of_key,
+    line_of_word,
+    line_with_hidden_escape,
+    remedy,
+)
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -17,6 +27,7 @@ else:
 
 Folder = Literal["stimuli", "protocols", "model_fits"]
 _MOST_BYTES = 2**20
+_NAMED = re.compile(r"(?:unknown [^']+|cannot convert|unit is) '([^']+)'|(\w+)=.+ is not valid")
 
 
 class Strict(BaseModel):
@@ -54,6 +65,66 @@ def find_recipe(folder: Folder, name_or_path: str) -> Path:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = _text_of(path)
+    lines = text.split("\n")
+    try:
+        table = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        reason, _, place = str(error).partition(" (at ")
+        found = re.match(r"line (\d+)", place)
+        line = int(found[1]) if found else len(text.rstrip().split("\n"))
+        shown = lines[line - 1].strip()
+        raise InputError(
+            f"{path}, line {line}, is not valid TOML: `{shown[:100]}`. {remedy(shown, reason)}."
+        ) from None
+    if hidden := line_with_hidden_escape(text):
+        raise InputError(
+            f"{path}, line {hidden}: `{lines[hidden - 1].strip()[:100]}`. {BACKSLASH}."
+        )
+    return table
+
+
+def read_recipe(path: Path, schema: type[Schema]) -> Schema:
+    return checked_recipe(read_toml(path), schema, str(path), path.parent, _text_of(path))
+
+
+def checked_recipe(
+    table: Mapping[str, Any], schema: type[Schema], where: str, home: Path = Path(), text: str = ""
+) -> Schema:
+    """`where` starts a message, and paths are relative to `home`. `text` gives a mistake's line."""
+    if table.get("format_version", 1) != 1:
+        raise newer_format(where, table["format_version"])
+    try:
+        return schema.model_validate(table, context={"home": home})
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the useful half.
+        first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        parts = [part for part in first["loc"] if not re.search(r"\[|^constrained-", str(part))]
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in parts)
+        reason = first["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        if first["type"] == "extra_forbidden":
+            reason = f"there is no such key. {_nearest_key(str(parts[-1]))}"
+        elif first["type"] == "missing":
+            reason = "this key is missing. Add it."
+        message = ": ".join(filter(None, [where, key, reason]))
+        line = line_of_key(text, parts)
+        raise InputError(f"{message} See line {line}." if line else message) from None
+
+
+@contextmanager
+def pointing_at(recipe: Path | None) -> Iterator[None]:
+    """For mistakes that show only once the data are read: add the line that has the name."""
+    try:
+        yield
+    except InputError as error:
+        named = _NAMED.search(str(error))
+        word = named and next(filter(None, named.groups()))
+        if not (recipe and word and (line := line_of_word(_text_of(recipe), word))):
+            raise
+        raise InputError(f"{error} See line {line} of {recipe}.") from None
+
+
+def _text_of(path: Path) -> str:
     if path.stat().st_size > _MOST_BYTES:
         raise InputError(f"{path} is over 1 MB, the limit for a recipe. Is it the right file?")
     raw = path.read_bytes()
@@ -62,30 +133,15 @@ def read_toml(path: Path) -> dict[str, Any]:
         text = raw.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it with the UTF-8 encoding.") from None
-    try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_recipe(path: Path, schema: type[Schema]) -> Schema:
-    return checked_recipe(read_toml(path), schema, str(path), path.parent)
-
-
-def checked_recipe(
-    table: Mapping[str, Any], schema: type[Schema], where: str, home: Path = Path()
-) -> Schema:
-    """`where` starts a message, and the recipe's paths are relative to `home`."""
-    if table.get("format_version", 1) != 1:
-        raise newer_format(where, table["format_version"])
-    try:
-        return schema.model_validate(table, context={"home": home})
-    except ValidationError as error:
-        # A misspelt key is also a missing one, and the spelling is the useful half.
-        first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
-        reason = {
-            "extra_forbidden": "there is no such key. Check its spelling",
-            "missing": "this key is missing. Add it",
-        }.get(first["type"], first["msg"].removeprefix("Value error, ").rstrip("."))
-        raise InputError(": ".join(filter(None, [where, key, reason])) + ".") from None
+def _nearest_key(key: str) -> str:
+    schemas, known = [Strict], set[str]()
+    while schemas:
+        known.update(schemas[-1].model_fields)
+        schemas += schemas.pop().__subclasses__()
+    if key in known:
+        return "Check that it is under the right heading, and suits the keys beside it."
+    close = get_close_matches(key.lower(), sorted(known), n=1, cutoff=0.75)
+    return f"Did you mean {close[0]!r}?" if close else "Check its spelling."

@@ -15,8 +15,9 @@ from vispsy.api.result import FilePath, Savable, Summary
 from vispsy.lab import calibration
 from vispsy.lab.display import Display, Geometry, load_display
 from vispsy.lab.experiment import now
+from vispsy.lab.monitors import read_monitor
 from vispsy.lab.photometry import measure_display
-from vispsy.lab.readings import Readings, read_monitor, read_readings
+from vispsy.lab.readings import Readings, read_readings
 from vispsy.report import calibration as report
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure, for_notebook
@@ -86,6 +87,7 @@ def calibrate(
     refresh: float | None = None,
     bits: int = 8,
     full_drive: float | None = None,
+    sheet: str | None = None,
     levels: int = 18,
     repeats: int = 1,
     screen: int = 0,
@@ -104,6 +106,7 @@ def calibrate(
         pixels, width_cm, distance_cm, refresh, bits: the screen's width and height in pixels, the
             picture's width, the viewing distance, the refresh rate in Hz, and 8 or 10 bits.
         full_drive: white's drive in the table, if it is neither 1 nor the highest level.
+        sheet: the sheet of a workbook, if several have readings.
         levels, repeats, screen: how many patches to show, how often, and on which screen.
         verify, tolerance: make no profile, but check this one to so many percent.
         out, overwrite: as for `vispsy.score`.
@@ -121,7 +124,7 @@ def calibrate(
         table = (
             Path(readings) if isinstance(readings, str | os.PathLike) else pd.DataFrame(readings)
         )
-        taken = read_readings(table, full_drive, bits)
+        taken = read_readings(table, full_drive, bits, sheet)
     if not profile:
         # Faults of the readings come first; and no one should measure, to be refused afterwards.
         if taken:

@@ -1,5 +1,6 @@
 """The lines of a file that were not used, and why."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ FRAME = "the DataFrame"
 """Stands in place of a file's name."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class LeftOut:
     file: str
     line: int
@@ -20,7 +21,8 @@ class LeftOut:
 
 def place(file: str, line: int) -> str:
     """To start a message with."""
-    return f"{file}, {'row' if file == FRAME else 'line'} {line}"
+    has_lines = file != FRAME and not re.search(r"\.(jsonl?|mat)(, sheet |$)", file, re.IGNORECASE)
+    return f"{file}, {'line' if has_lines else 'row'} {line}"
 
 
 def left_out_notes(left_out: Iterable[LeftOut]) -> list[Note]:

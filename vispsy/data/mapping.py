@@ -1,8 +1,9 @@
 """How a recipe names the parts of a user's table: its columns, its observers and its rows."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,29 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from vispsy._shared.arrays import Mask
 from vispsy._shared.errors import InputError
 from vispsy._shared.recipes import Strict
-from vispsy.data.numerals import is_missing, is_number
-from vispsy.data.tables import Table
-from vispsy.data.units import convert
+from vispsy.data.cells import meaning, spaced
+from vispsy.data.codes import likely_codes
+from vispsy.data.labels import same_numbers
+from vispsy.data.numerals import is_missing
+from vispsy.data.table import Origin, Table
+from vispsy.data.units import convert, known_unit
 
 Scalar = bool | int | float | str
+_NO_LABEL = ("", "undefined")
+
+
+def listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Cells = Annotated[list[Scalar], BeforeValidator(listed)]
 
 
 class Column(Strict):
     """A column, read through `values`, or as numbers in `unit` and multiplied by `times`.
 
     `range` bounds the file's numbers, and `zero` is one that stands for 0 on a logarithmic scale.
+    `missing` lists the codes for no value, and `exact` keeps apart values that are nearly alike.
     The results show the column under `name`, and in % if `percent`.
     """
 
@@ -31,18 +44,50 @@ class Column(Strict):
     values: dict[str, Scalar] | None = None
     range: tuple[float, float] | None = None
     zero: float | None = None
+    missing: Cells | None = None
+    exact: bool = False
     percent: bool = False
     name: str | None = Field(default=None, min_length=1)
 
-    def read(self, table: Table, *, numeric: bool, unit: str | None, ppd: float) -> pd.Series:
-        """In `unit`, if one is wanted. A missing value is NaN."""
+    def in_unit_of(self, table: Table) -> "Column":
+        """With the unit that the file states, unless the recipe converts the numbers itself."""
+        stated = table.unit(self.column)
+        if stated is None or self.values is not None or self.times != 1:
+            return self
+        if self.unit is None:
+            return self.model_copy(update={"unit": stated})
+        if known_unit(self.unit) not in (None, stated):
+            raise InputError(
+                f"{table.path} gives {self.column} in {stated}, but the recipe's unit is "
+                f"{self.unit!r}. Correct the one that is wrong."
+            )
+        return self
+
+    def codes(self, table: Table) -> list[float]:
+        """Numbers that look like codes for a missing value, unless the recipe says which are."""
+        if self.missing == [] or self.values is not None or self.range:
+            return []
+        unit = known_unit(self.unit or "")
+        found = likely_codes(
+            self._unflagged(table).numbers(self.column, self.unit),
+            is_signed=unit in ("dB", "log10"),
+            is_positive=unit in ("cd/m²", "fL"),
+        )
+        return [each for each in found if each != self.zero]
+
+    def read(
+        self, table: Table, *, numeric: bool, unit: str | None, ppd: float, is_level: bool = False
+    ) -> pd.Series:
+        """In `unit`, if one is wanted. A missing value is NaN. Levels that nearly agree are one."""
+        table = self._unflagged(table)
         text = table.text(self.column)
         if self.values is not None:
             values = self._looked_up(table, self.values)
         elif numeric or self.unit is not None or self.times != 1:
-            values = pd.Series(table.numbers(self.column), text.index)
+            values = pd.Series(table.numbers(self.column, self.unit), text.index)
+            values = same_numbers(values) if is_level and not self.exact else values
         else:
-            return text.mask(text == "")
+            return text.mask(text.isin(_NO_LABEL))
         if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
             return values
         if self.range:
@@ -54,59 +99,72 @@ class Column(Strict):
                 values = pd.Series(convert(values.to_numpy(), self.unit, unit, ppd), text.index)
             except InputError as error:
                 raise InputError(f"{table.path}: column {self.column}: {error}.") from None
-        # Twelve digits, so that 0.3 and 0.30000000000000004 are one condition.
+        # Twelve digits, so that a conversion's rounding does not show.
         values = values.mask(is_zero, 0) * self.times
         return values.map({each: float(f"{each:.12g}") for each in values.dropna().unique()})
 
+    def _unflagged(self, table: Table) -> Table:
+        if not self.missing:
+            return table
+        text = table.text(self.column)
+        cleared = text.mask(is_among(table, self.column, self.missing), "")
+        return replace(table, cells=cleared.to_frame())
+
     def _looked_up(self, table: Table, values: dict[str, Scalar]) -> pd.Series:
-        text, meanings = table.text(self.column), {_alike(k): v for k, v in values.items()}
+        text, meanings = table.text(self.column), {meaning(k): v for k, v in values.items()}
         for cell in text.unique():
-            if _alike(cell) not in meanings and not is_missing(cell):
+            if meaning(cell) not in meanings and not is_missing(cell):
                 raise InputError(
                     f"{table.where(int(np.argmax(text == cell)))}: {self.column} is "
                     f"{cell[:40]!r}, which is none of {', '.join(values)}. Add it to that "
                     "column's values in the recipe, or to exclude."
                 )
-        return text.map({cell: meanings.get(_alike(cell), np.nan) for cell in text.unique()})
+        return text.map({cell: meanings.get(meaning(cell), np.nan) for cell in text.unique()})
 
 
 class Observer(Strict):
     """Who gave a row: a `column`, the `folder` at a depth below the path, or a path's `pattern`.
 
-    With `above`, it is the folder that holds a folder of that name, or else the top folder.
+    With `above`, it is the folder that holds a folder of that name, or else the top folder. With
+    `sheet`, it is the sheet's name. `people` are never taken for summaries, whatever their names.
     """
 
     column: str | None = None
     folder: int | None = Field(default=None, ge=1)
     pattern: str | None = None
     above: str | None = Field(default=None, min_length=1)
+    sheet: Literal[True] | None = None
+    people: list[str] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _one_way(self) -> "Observer":
-        if [self.column, self.folder, self.pattern, self.above].count(None) != 3:
-            raise ValueError("give one of column, folder, pattern and above")
+        if [self.column, self.folder, self.pattern, self.above, self.sheet].count(None) != 4:
+            raise ValueError("give one of column, folder, pattern, above and sheet")
         return self
 
     @field_validator("pattern")
     @classmethod
     def _has_a_group(cls, pattern: str) -> str:
-        try:
-            groups = re.compile(pattern).groups
-        except re.error as error:
-            raise ValueError(f"this is not a regular expression: {error}") from None
-        if groups != 1:
+        if count_groups(pattern) != 1:
             raise ValueError("put one pair of parentheses round the observer's name")
         return pattern
 
     def read(self, table: Table) -> pd.Series:
         if self.column is not None:
             text = table.text(self.column)
-            return text.mask(text == "")
+            return text.map({c: spaced(c) for c in text.unique() if c not in _NO_LABEL})
         files = table.cells.index.get_level_values("file")
-        names = {file: self._in_path(Path(file), table.path) for file in files.unique()}
+        names = {file: self._of(table.origins[file], table.path) for file in files.unique()}
         return pd.Series(files.map(names), table.cells.index)
 
-    def _in_path(self, file: Path, root: Path) -> str:
+    def _of(self, origin: Origin, root: Path) -> str:
+        file = origin.path
+        if self.sheet and not origin.sheet:
+            raise InputError(
+                f"{file} has no sheets to name observers. Change observer in the recipe."
+            )
+        if self.sheet:
+            return origin.sheet
         below = Path(file.name) if file == root else file.relative_to(root)
         if self.above:
             inner = [each for each in file.absolute().parents[:2] if each.match(self.above)]
@@ -123,29 +181,24 @@ class Observer(Strict):
         )
 
 
+def count_groups(pattern: str) -> int:
+    try:
+        return re.compile(pattern).groups
+    except re.error as error:
+        raise ValueError(f"this is not a regular expression: {error}") from None
+
+
 def _named(value: Any) -> Any:
     return {"column": value} if isinstance(value, str) else value
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
 NamedColumn = Annotated[Column, BeforeValidator(_named)]
 NamedObserver = Annotated[Observer, BeforeValidator(_named)]
-Cells = Annotated[list[Scalar], BeforeValidator(_listed)]
 ColumnOrValue = Annotated[
     Any, BeforeValidator(lambda v: Column.model_validate(v) if isinstance(v, dict) else v)
 ]
 
 
 def is_among(table: Table, column: str, cells: list[Scalar]) -> Mask:
-    text, wanted = table.text(column), {_alike(str(each)) for each in cells}
-    return text.map({cell: _alike(cell) in wanted for cell in text.unique()}).to_numpy(bool)
-
-
-def _alike(cell: str) -> str | float:
-    """Equal for -1 and -1.0, and for Left and left. 007 is a name, and is not 7."""
-    if is_number(cell) and not re.match(r"0\d", cell):
-        return float(cell.replace(",", ".").replace("−", "-").replace("–", "-"))
-    return cell.casefold()
+    text, wanted = table.text(column), {meaning(str(each)) for each in cells}
+    return text.map({cell: meaning(cell) in wanted for cell in text.unique()}).to_numpy(bool)

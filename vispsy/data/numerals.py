@@ -7,7 +7,10 @@ from typing import Literal
 
 Decimal = Literal[".", ","]
 
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "none", "null", "[]", "-", "--"}
+_MISSING = {
+    *("", "nan", "na", "n/a", "none", "null", "undefined", "[]", "-", "--", "–", "—", "."),
+    *("#n/a", "#null!", "#div/0!", "<na>", "<missing>", "<undefined>"),
+}
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
@@ -19,35 +22,69 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_PLAIN.fullmatch(cell.translate(_TYPESET)))
+    return bool(_PLAIN.fullmatch(_plain(cell)))
+
+
+def is_quantity(cell: str) -> bool:
+    """A number, perhaps in percent or with grouped thousands."""
+    text = _plain(cell).removesuffix("%").rstrip()
+    return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def exact(number: str) -> str:
+    """A program's own number, spelt so that its point cannot be taken to group thousands."""
+    return number + "0" if _EITHER.fullmatch(number) else number
 
 
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """The marks that some cell uses beyond doubt as its decimal mark."""
-    sure = [c for c in set(cells) if is_number(c) and not _EITHER.fullmatch(c.translate(_TYPESET))]
-    return frozenset(mark for mark in ".," if any(mark in cell for cell in sure))
+    texts = [_plain(cell).rstrip("% ") for cell in cells]
+
+    def shows(text: str, mark: str) -> bool:
+        return bool(_PLAIN.fullmatch(text)) and not _EITHER.fullmatch(text) and mark in text
+
+    return frozenset(m for m in ".," if any(shows(text, m) for text in texts if m in text))
 
 
-def to_number(cell: str, marks: frozenset[str], decimal: Decimal | None = None) -> float:
+def to_number(
+    cell: str,
+    marks: frozenset[str],
+    decimal: Decimal | None = None,
+    own_marks: frozenset[str] = frozenset(),
+) -> float:
     """NaN for a missing value. A ValueError says what is wrong with any other non-number.
 
-    Only a cell such as 1,234 needs the `marks` of its file, or the `decimal` that a user gave.
+    Only a cell such as 1,234 needs the marks of its own column, the `marks` of its file, or the
+    `decimal` that a user gave.
     """
     if is_missing(cell):
         return math.nan
-    text = cell.translate(_TYPESET)
+    text = _plain(cell)
     if _EITHER.fullmatch(text):
-        mark = text[-4]
-        if decimal is None and (marks == {","}) != (mark == ","):
-            raise ValueError(
-                f"may be {text.replace(',', '.')} or {text.replace(mark, '')}. Save the file "
-                'without thousands separators and with decimal points, or set decimal = "," or '
-                '"." in its recipe'
-            )
-        if decimal not in (None, mark):
-            text = text.replace(mark, "")
+        if own_marks != {text[-4]} and _groups_thousands(text, marks, decimal):
+            text = text.replace(text[-4], "")
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     if not _PLAIN.fullmatch(text) or math.isinf(value := float(text.replace(",", "."))):
         raise ValueError("is not a finite number. Correct it, or leave the cell empty")
     return value
+
+
+def _plain(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_TYPESET)
+
+
+def _groups_thousands(text: str, marks: frozenset[str], decimal: Decimal | None) -> bool:
+    mark = text[-4]
+    either = f"may be {text.replace(',', '.')} or {text.replace(mark, '')}"
+    if decimal not in (None, mark) and marks == {mark}:
+        raise ValueError(
+            f"{either}: the recipe's decimal mark is \"{decimal}\", but this file's seems to be "
+            f'"{mark}". Remove decimal, or save the file without thousands separators'
+        )
+    if decimal is None and marks != {mark} and "," in {mark, *marks}:
+        raise ValueError(
+            f"{either}, as its decimal mark is not clear. Save the file without thousands "
+            'separators and with decimal points, or set decimal = "," or "." in its recipe'
+        )
+    return decimal not in (None, mark)

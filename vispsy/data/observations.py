@@ -32,6 +32,7 @@ class Observations:
             The index is each row's file and line.
         keys: the columns that tell conditions apart.
         units, headers: each column's unit, and its name in the source.
+        taken: which of a user's columns were read, and in which units, as part of a sentence.
         view, first: how a row's stimulus is drawn, and the one that it was compared with. The
             rows of a run each hold a scene in their place.
         group: set if the rows are means over observers.
@@ -43,6 +44,7 @@ class Observations:
     keys: Sequence[str]
     units: Mapping[str, str]
     headers: Mapping[str, str] = field(default_factory=dict)
+    taken: str = ""
     view: View | None = None
     first: View | None = None
     group: Group | None = None

@@ -9,6 +9,7 @@ from vispsy._shared.parameters import Count, Seed
 from vispsy._shared.recipes import Strict
 from vispsy.data.mapping import Cells, Column, ColumnOrValue, NamedColumn, NamedObserver
 from vispsy.data.numerals import Decimal
+from vispsy.data.wide import NamedWide
 from vispsy.stimuli.registry import Generator, label_of
 
 _RESERVED = {
@@ -33,7 +34,9 @@ class TableMapping(Strict):
     summary: Summary | None = None
     encoding: str | None = None
     decimal: Decimal | None = None
-    sheet: str | None = None
+    sheet: str | list[str] | None = None
+    header: list[str] | None = Field(default=None, min_length=1)
+    wide: NamedWide | None = None
     only: dict[str, Cells] = Field(default_factory=dict)
     exclude: dict[str, Cells] = Field(default_factory=dict)
 

@@ -1,28 +1,32 @@
 """A table and its mapping as `Observations`."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vispsy._shared.errors import InputError
 from vispsy._shared.notes import Note, alert
 from vispsy._shared.parameters import REQUIRED, Parameter
-from vispsy.data.counts import check_shares, share_of_count, trials_of
+from vispsy.data.cells import spaced
+from vispsy.data.counts import as_answers, with_trials
 from vispsy.data.drawing import generator_parameters, with_views
-from vispsy.data.layouts import LAYOUTS
-from vispsy.data.mapping import Column, is_among
+from vispsy.data.labels import alike_observers, same_labels
+from vispsy.data.mapped_table import mapped_table
+from vispsy.data.mapping import Column
 from vispsy.data.numerals import is_missing, is_number
 from vispsy.data.observations import Group, Observations
+from vispsy.data.observers import without_summaries
+from vispsy.data.table import Table
 from vispsy.data.table_mapping import Summary, TableMapping
-from vispsy.data.tables import Table, read_table, table_of
+from vispsy.data.tables import read_table
+from vispsy.data.units import known_unit
 
-_YES_OR_NO: dict[Any, Any] = {"1": 1, "0": 0, "true": 1, "false": 0}
-_MEANINGS: dict[Any, Any] = {"first": 0, "second": 1, True: 1, False: 0}
+_PLACES = ("the path", "the sheets")
 _FIGURES = ("se", "se_within", "weight")
 
 
@@ -48,48 +52,54 @@ def read_observations(
 ) -> Observations:
     """`home` is the recipe's folder, where its own files and modules are."""
     parameters = generator_parameters(mapping, home, wanted.parameters)
-    table, mapping = _read(mapping, source)
+    table, mapping = mapped_table(mapping, source)
     if (response := mapping.response) is None:
         raise InputError(f"the recipe names no response, so {table.path} cannot be read. Add it.")
+    table = without_summaries(table, mapping, response.column)
     total = mapping.out_of or mapping.trials
-    is_answer = wanted.binary and not total
-    if is_answer:
-        values = {k: _MEANINGS.get(v, v) for k, v in (response.values or _YES_OR_NO).items()}
-        response = response.model_copy(update={"values": values})
+    if wanted.binary and not total:
+        response = as_answers(table, response)
     ppd = mapping.parameters.get("ppd")
     ppd = float(ppd) if isinstance(ppd, int | float) else math.nan
 
     # The response comes first: PsychoPy's rows that are not trials are those that lack one.
     columns = {"response": response, **mapping.columns}
-    rows, units = pd.DataFrame(index=table.cells.index), {}
+    columns = {name: column.in_unit_of(table) for name, column in columns.items()}
+    rows, units, notes = pd.DataFrame(index=table.cells.index), {}, []
     for name, column in columns.items():
-        parameter = parameters.get(name)
-        unit = _wanted_unit(column, parameter, name in wanted.ratios)
-        if name == "response" and wanted.binary and total:
-            unit = ""
-        is_measured = name == "response" or name in wanted.numbers
+        is_response, parameter = name == "response", parameters.get(name)
+        is_ratio = name in wanted.ratios or (is_response and wanted.binary and bool(total))
+        unit = _wanted_unit(column, parameter, is_ratio)
+        is_measured = is_response or name in wanted.numbers
         numeric = is_measured or _takes_numbers(parameter, table.text(column.column))
-        cells = column.read(table, numeric=numeric, unit=unit, ppd=ppd)
+        if (numeric or column.unit is not None) and not (is_response and mapping.out_of):
+            notes += _flagged(table, column, is_response)
+        cells = column.read(table, numeric=numeric, unit=unit, ppd=ppd, is_level=not is_response)
         table = table.without(cells.isna(), f"no value for {column.column}")
         rows, cells = rows[cells.notna().to_numpy()].copy(), cells.dropna()
-        if is_measured and not is_answer:
+        if is_measured and not (is_response and wanted.binary and not total):
             fault = f"the recipe's values must turn {column.column} into a number."
-            table.refuse(cells.map(lambda value: isinstance(value, str)), fault)
-        if parameter and name != "response":
+            table.refuse(cells.isin([v for v in cells.unique() if isinstance(v, str)]), fault)
+        if parameter and not is_response:
             cells = _checked(table, cells, parameter, column.column)
-        rows[name] = (cells * 100 if column.percent else cells).to_numpy()
-        units[name] = _shown_unit(column, unit)
-    rows["trials"] = trials_of(table, total or 1).to_numpy()
-    table, rows = table.without(~(rows["trials"] > 0), "no trials"), rows[rows["trials"] > 0]
-    rows = rows.astype({"trials": int})
-    if mapping.out_of:
-        rows["response"] = share_of_count(table, rows["response"], rows["trials"], response.column)
-    elif total and wanted.binary:
-        check_shares(table, rows["response"], response.column)
+        if name in wanted.ratios and column.unit is None and cells.median() > 1:
+            text = f'Check {column.column}: most are above 1. For percent, give it unit = "%".'
+            notes.append(alert(text, "doubt"))
+        in_percent = column.percent and not is_ratio
+        rows[name] = (cells * 100 if in_percent else cells).to_numpy()
+        units[name] = _shown_unit(column, unit, in_percent)
+    table, rows = with_trials(table, rows, mapping, wanted.binary)
     rows["observer"] = mapping.observer.read(table).to_numpy() if mapping.observer else "observer"
     table, rows = table.without(rows["observer"].isna(), "no observer"), rows.dropna()
 
-    notes = [*table.notes, *_alike_labels(rows)]
+    for name, column in mapping.columns.items():
+        is_file = name in parameters and parameters[name].is_file
+        if not (
+            pd.api.types.is_numeric_dtype(rows[name]) or column.exact or column.values or is_file
+        ):
+            rows[name], found = same_labels(name, rows[name], rows["observer"])
+            notes += found
+    notes = [*table.notes, *notes, *alike_observers(rows["observer"])]
     if not (mapping.observer or mapping.group):
         notes.append(Note("The recipe names no observer, so all rows count as one observer's."))
     observations = Observations(
@@ -98,6 +108,7 @@ def read_observations(
         keys=list(mapping.columns),
         units=units,
         headers={name: column.column for name, column in columns.items()},
+        taken="" if mapping.layout else _taken(columns, mapping),
         group=Group() if mapping.group else None,
         simulated=mapping.simulated,
         left_out=table.left_out,
@@ -117,7 +128,7 @@ def read_summary(mapping: TableMapping, summary: Summary, home: Path) -> Observa
     units = {"response": mapping.response.unit or "" if mapping.response else ""}
     for name, column in mapping.columns.items():
         parameter = parameters.get(name)
-        units[name] = _shown_unit(column, _wanted_unit(column, parameter, False))
+        units[name] = _shown_unit(column, _wanted_unit(column, parameter, False), column.percent)
         if name in table:
             is_text = column.unit is None and not _takes_numbers(parameter, table.text(name))
             cells = table.text(name) if is_text else pd.Series(table.numbers(name))
@@ -139,43 +150,42 @@ def read_summary(mapping: TableMapping, summary: Summary, home: Path) -> Observa
     return with_views(observations, mapping, home)
 
 
-def _read(mapping: TableMapping, source: Path | pd.DataFrame) -> tuple[Table, TableMapping]:
-    if isinstance(source, pd.DataFrame):
-        table = table_of(source)
-    elif mapping.layout:
-        table, mapping = LAYOUTS[mapping.layout](mapping, source)
-    else:
-        total = mapping.out_of or mapping.trials
-        named = [mapping.response, *mapping.columns.values(), mapping.observer, total]
-        columns = [each for each in named if each and not isinstance(each, int)]
-        table = read_table(
-            next(iter(sorted(source.rglob(mapping.look_for))), source)
-            if mapping.look_for
-            else source,
-            [*(each.column for each in columns if each.column), *mapping.only, *mapping.exclude],
-            others=False,
-            pattern=mapping.files,
-            encoding=mapping.encoding,
-            decimal=mapping.decimal,
-            sheet=mapping.sheet,
-        )
-    for column, cells in mapping.only.items():
-        reason = f"{column} is not {' or '.join(map(str, cells))}"
-        table = table.without(~is_among(table, column, cells), reason)
-    for column, cells in mapping.exclude.items():
-        reason = f"{column} is {' or '.join(map(str, cells))}"
-        table = table.without(is_among(table, column, cells), reason)
-    return table, mapping
+def _flagged(table: Table, column: Column, is_response: bool) -> list[Note]:
+    """A code among the responses would spoil a mean unseen. Among the conditions it shows."""
+    if not (codes := column.codes(table)):
+        return []
+    shown = [f"{each:g}" for each in codes]
+    named = ", ".join([*map(repr, column.missing or ()), *shown])
+    doubt = (
+        f'{column.column} has {" and ".join(shown)}, which may stand for "missing". If so, write '
+        f'{{ column = "{column.column}", missing = [{named}] }} in the recipe'
+    )
+    if is_response and column.missing is None:
+        is_code = np.isin(table.numbers(column.column, column.unit), codes)
+        table.refuse(is_code, f"{doubt}; if not, missing = [].")
+    return [alert(f"{doubt}.", "doubt")]
+
+
+def _taken(columns: Mapping[str, Column], mapping: TableMapping) -> str:
+    response, *conditions = (
+        each.column + (f" ({each.unit})" if each.unit else "") for each in columns.values()
+    )
+    total = mapping.out_of or mapping.trials
+    response += f" of {getattr(total, 'column', total)} trials" if total else ""
+    who = mapping.observer and (mapping.observer.column or _PLACES[bool(mapping.observer.sheet)])
+    observers = f", observers from {who}" if who else ""
+    return f"{response} as the response{observers}, and conditions from {', '.join(conditions)}"
 
 
 def _wanted_unit(column: Column, parameter: Parameter | None, is_ratio: bool) -> str | None:
     if parameter and not parameter.is_file and "|" not in parameter.hint and parameter.has_unit:
         return parameter.hint
-    return "" if is_ratio and column.unit in ("dB", "log10") else None
+    unit = known_unit(column.unit or "")
+    return "" if (is_ratio or column.percent) and unit in ("%", "dB", "log10") else None
 
 
-def _shown_unit(column: Column, wanted: str | None) -> str:
-    return "%" if column.percent else (column.unit or "") if wanted is None else wanted
+def _shown_unit(column: Column, wanted: str | None, in_percent: bool) -> str:
+    return "%" if in_percent else (column.unit or "") if wanted is None else wanted
 
 
 def _takes_numbers(parameter: Parameter | None, cells: pd.Series) -> bool:
@@ -195,18 +205,8 @@ def _checked(table: Table, values: pd.Series, parameter: Parameter, column: str)
     }
     for value in values.unique():
         try:
-            spelt = keywords.get(str(value).casefold(), value)
+            spelt = keywords.get(spaced(str(value)).casefold(), value)
             checked[value] = parameter.check(f"column {column}", spelt)
         except InputError as error:
             table.refuse(values == value, str(error))
     return values.map(checked)
-
-
-def _alike_labels(rows: pd.DataFrame) -> list[Note]:
-    notes = []
-    for name, values in rows.items():
-        labels = [each for each in values.unique() if isinstance(each, str)]
-        counts = Counter(label.casefold() for label in labels)
-        if alike := [label for label in labels if counts[label.casefold()] > 1]:
-            notes.append(alert(f"Check {name}: {', '.join(alike)} were kept apart.", "doubt"))
-    return notes

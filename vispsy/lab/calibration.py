@@ -107,8 +107,30 @@ def _medians(readings: Readings) -> tuple[pd.DataFrame, list[str]]:
     usable &= (luminance > 0) | (drive < np.percentile(drive[lit], 2))
     table = pd.DataFrame({"drive": drive, "measured": luminance, "order": range(len(drive))})
     points = table[usable].groupby("drive", as_index=False).median()
+    _check_repeats(readings.source, table[usable], points)
     failed = f"{(~usable).sum()} of {len(usable)} readings were missing or failed."
     return points, [] if usable.all() else [failed]
+
+
+def _check_repeats(source: str, readings: pd.DataFrame, points: pd.DataFrame) -> None:
+    """The median of readings that are no repeats, such as two guns', is no one's luminance."""
+    medians = points.set_index("drive")["measured"]
+    size = medians + FLOOR * medians.max()
+    errors = (
+        (readings["measured"] - readings["drive"].map(medians)).abs().groupby(readings["drive"])
+    )
+    repeated = errors.size() > 1
+    usual, least = (errors.mean() / size)[repeated], errors.min() / size
+    # Among many levels a wild one is found as an outlier, unless it is the last.
+    least = least.iloc[-1:] if len(points) >= _ENOUGH_TO_SMOOTH else least
+    if usual.median() > _LARGEST_SCATTER or least.max() > _LARGEST_SCATTER:
+        drive = usual.index[-1] if usual.median() > _LARGEST_SCATTER else least.idxmax()
+        values = readings["measured"][readings["drive"] == drive]
+        raise InputError(
+            f"{source}: the readings at drive {drive:.3g} run from {values.min():g} to "
+            f"{values.max():g}, so they are no repeats of one grey. Keep only the grey readings of "
+            "one measurement, and remove any that failed."
+        )
 
 
 def _check_complete(

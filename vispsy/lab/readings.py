@@ -1,10 +1,7 @@
-"""Photometer readings, from a user's table or from a PsychoPy monitor."""
+"""Photometer readings, from a user's table."""
 
 import hashlib
-import json
-import os
 import re
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,13 +11,17 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError, unknown
-from vispsy.data.tables import Table, read_table, table_of
+from vispsy._shared.errors import InputError
+from vispsy.data.codes import likely_codes
+from vispsy.data.folders import SeveralSheetsError
+from vispsy.data.table import Table, table_of
+from vispsy.data.tables import NoHeaderError, read_table
+from vispsy.data.units import convert
+from vispsy.lab.reading_columns import COLOURS, GREYS, find_columns, recognised
 
-# In order of preference. In an hrl look-up table, IntensityOut is what reaches the display.
-_DRIVE_NAMES = ("intensityout", "drive", "level", "intensity", "grey", "gray", "dac", "rgb")
-# Whole names, less digits and signs, so that luminance_sd or reading_time is never a reading.
-_LUMINANCE_NAMES = ("(mean|measured)?lum(inance)?s?(mean)?(cdm|nits?)?", "(readings?)?(cdm|nits?)?")
+_NO_HEADER = "Add a first line that names the columns drive and luminance."
+# Six levels of a steep curve put white at about twice the level before it.
+_CODE_BEYOND = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,85 +42,119 @@ class Readings:
         return hashlib.sha256(self.drive.tobytes() + self.luminance.tobytes()).hexdigest()
 
 
-def read_readings(path: Path | pd.DataFrame, full_drive: float | None, bits: int) -> Readings:
+def read_readings(
+    source: Path | pd.DataFrame, full_drive: float | None, bits: int, sheet: str | None = None
+) -> Readings:
     """A table with a column of drive levels, and one or more of luminance."""
-    table = table_of(path) if isinstance(path, pd.DataFrame) else read_table(path)
-    drive_column, luminance_columns = _columns(table)
-    table = table.complete(drive_column)
-    drive = table.numbers(drive_column)
-    full_drive = full_drive or (1 if drive.max() <= 1 else 2**bits - 1)
-    if (outside := (drive < 0) | (drive > full_drive)).any():
-        row = int(outside.argmax())
-        raise InputError(
-            f"{table.where(row)}: {drive_column} {drive[row]:g} is outside 0 to {full_drive:g}. "
-            "Give --bits, or white's drive as --full-drive."
-        )
-    luminance = np.column_stack([table.numbers(name) for name in luminance_columns])
-    repeated = np.repeat(drive / full_drive, len(luminance_columns))
-    notes = table.account()
-    if unused := [name for name in table.columns if name not in (drive_column, *luminance_columns)]:
-        notes.append(f"Passed over the columns {', '.join(unused)}.")
-    return Readings(str(table.path), repeated, luminance.ravel(), tuple(notes))
+    table = table_of(source) if isinstance(source, pd.DataFrame) else _table(source, sheet)
+    columns = find_columns(table)
+    table = _greys(table.complete(*columns.drives), columns.drives)
+    drive, scale = _drive(table, columns.drives[0], full_drive, bits)
+    repeats = [_luminance(table, name, unit) for name, unit in columns.readings.items()]
+    drive = np.repeat(drive, len(repeats))
+    luminance, codes = without_codes(str(table.path), drive, np.column_stack(repeats).ravel())
 
-
-def _columns(table: Table) -> tuple[str, list[str]]:
-    plain = {name: re.sub("[^a-z]", "", name.lower()) for name in table.columns}
-    matches = ([k for k, v in plain.items() if v and re.fullmatch(x, v)] for x in _LUMINANCE_NAMES)
-    luminance = next(filter(None, matches), None)
-    for wanted in _DRIVE_NAMES:
-        drive = [name for name in plain if plain[name].startswith(wanted)]
-        if len(drive) == 1 and luminance:
-            return drive[0], luminance
-    raise InputError(
-        f"{table.path} has the columns {', '.join(name[:30] for name in table.columns[:8])}. "
-        "Name one drive, and the readings in cd/m² luminance, or luminance1, luminance2 and so on."
+    used = [*columns.drives, *columns.readings]
+    unused = ", ".join(name for name in table.columns if name not in used)
+    taken = (
+        f"Took {', '.join(columns.drives)} as the drive ({scale}), and "
+        f"{', '.join(columns.readings)} as the readings ({columns.readings[used[-1]]}), "
+        f"at {len(set(drive))} levels.{f' Passed over the columns {unused}.' * bool(unused)}"
     )
+    notes = [taken, *table.account(), *codes]
+    if np.nanmax(luminance, initial=0) in (1, 100):
+        white = np.nanmax(luminance)
+        notes.append(f"White is exactly {white:g}. Check that the readings are cd/m², not shares.")
+    return Readings(str(table.path), drive, luminance, tuple(notes))
 
 
-def read_monitor(name_or_path: str) -> Readings:
-    """The latest calibration of a monitor in PsychoPy's Monitor Center, read from its file."""
-    path = _monitor_file(name_or_path)
-    try:
-        calibrations = json.loads(
-            path.read_bytes(), object_hook=lambda table: table.get("__ndarray__", table)
-        )
-        latest = calibrations[max(calibrations)]
-        levels, luminance = latest.get("levelsPre"), latest.get("lumsPre")
-        if not levels or not luminance:
-            raise InputError(
-                f"{path} holds no readings, and a gamma value alone is no measured curve. "
-                "Measure the display with --typed or --photometer."
-            )
-        # The first row is grey; the other three are the guns.
-        grey = np.atleast_2d(np.array(luminance, dtype=float))[0]
-        drive = np.array(levels, dtype=float).reshape(grey.shape) / 255
-        if not (drive.min() >= 0 and drive.max() <= 1):
-            raise InputError(f"{path}: levelsPre is outside 0 to 255. Measure the display again.")
-        width_px, height_px = latest.get("sizePix") or (None, None)
-    except InputError:
-        raise
-    except (ValueError, TypeError, AttributeError, KeyError, IndexError):
+def without_codes(source: str, drive: Array, luminance: Array) -> tuple[Array, list[str]]:
+    """With NaN for such as 9999, which a photometer gives when it is over its range."""
+    codes = [each for each in likely_codes(luminance, beyond=_CODE_BEYOND) if each > 0]
+    is_code, shown = np.isin(luminance, codes), " and ".join(f"{each:g}" for each in codes)
+    if is_code[drive == drive.max()].all():
         raise InputError(
-            f"{path} is not a PsychoPy monitor file. Give a name from the Monitor Center."
-        ) from None
-    geometry = {
-        "width_px": width_px,
-        "height_px": height_px,
-        "width_cm": latest.get("width"),
-        "distance_cm": latest.get("distance"),
-    }
-    source = f"PsychoPy monitor {path.stem}, calibration {max(calibrations)}"
-    return Readings(source, drive, grey, geometry=geometry)
+            f"{source}: white's reading, {shown}, is a code for a failed one. Measure it again, in "
+            "a higher range."
+        )
+    notes = [f"Left out {shown}, as a code for a failed reading."] * bool(codes)
+    return np.where(is_code, np.nan, luminance), notes
 
 
-def _monitor_file(name_or_path: str) -> Path:
-    if Path(name_or_path).is_file():
-        return Path(name_or_path)
-    if sys.platform == "win32":
-        folder = Path(os.environ["APPDATA"], "psychopy3", "monitors")
-    else:
-        folder = Path.home() / ".psychopy3" / "monitors"
-    known = {path.stem: path for path in sorted(folder.glob("*.json"))}
-    if name_or_path not in known:
-        raise unknown("PsychoPy monitor", name_or_path, known)
-    return known[name_or_path]
+def _table(path: Path, sheet: str | None) -> Table:
+    try:
+        return read_table(path, sheet=sheet, recognised=recognised)
+    except SeveralSheetsError as error:
+        raise InputError(f"{error.fault} Name one with --sheet.") from None
+    except NoHeaderError as error:
+        if error.width != 2:
+            raise InputError(f"{path} has no header. {_NO_HEADER}") from None
+    table = read_table(path, sheet=sheet, names=["drive", "luminance"], recognised=recognised)
+    if not _is_planned(table.numbers("drive")) or _is_even(table.numbers("luminance")):
+        raise InputError(
+            f"{path} has no header, and its first column is not plainly the drive. {_NO_HEADER}"
+        )
+    return table
+
+
+def _is_planned(values: Array) -> bool:
+    """Levels that someone chose: whole numbers or even steps, from the lowest that there is."""
+    return np.nanmin(values) in (-1, 0, 1) and (_is_even(values) or not (values % 1 > 0).any())
+
+
+def _is_even(values: Array) -> bool:
+    steps = np.diff(np.unique(values[np.isfinite(values)]))
+    return bool(len(steps) > 1 and np.nanmin(values) <= 0 and np.ptp(steps) < 0.15 * steps.max())
+
+
+def _greys(table: Table, drives: list[str]) -> Table:
+    """Less the rows that measure one gun, or any other colour."""
+    if len(drives) > 1:
+        levels = [table.numbers(name, table.unit(name)) for name in drives]
+        return table.without(np.ptp(levels, axis=0) > 0, "not a grey")
+    for name in table.columns:
+        labels = table.cells[name].str.casefold()
+        if (
+            labels.isin(COLOURS - {"c", "m", "y"}).any()
+            and labels.isin({*COLOURS, *GREYS, "black", ""}).all()
+        ):
+            # A gun's name may stand on its first row alone.
+            is_colour = labels.mask(labels == "").ffill().isin(COLOURS)
+            if is_colour.all():
+                raise InputError(
+                    f"{table.path}: {name} shows that only colours were measured, and the guns do "
+                    "not add up exactly. Measure grey, with all three guns at each level."
+                )
+            return table.without(is_colour, f"{name} is not grey")
+    return table
+
+
+def _drive(table: Table, name: str, full_drive: float | None, bits: int) -> tuple[Array, str]:
+    """From 0 to 1, and the range that the file's values were taken to have."""
+    in_percent = table.unit(name) == "%" or table.text(name).str.endswith("%").any()
+    drive = table.numbers(name, "%" if in_percent else None)
+    stated = re.fullmatch(r"0\D+(100|255|1023)", table.units.get(name, ""))
+    low, high = 0.0, full_drive or (100 if in_percent else stated and int(stated[1]))
+    if drive.min() < 0 and drive.max() <= 1:
+        low, high = -1, 1
+    elif not high and (drive.min(), drive.max()) == (1, 2**bits):
+        low, high = 1, 2**bits
+    high = high or (1 if drive.max() <= 1 else 2**bits - 1)
+    if (outside := (drive < low) | (drive > high)).any():
+        row = int(outside.argmax())
+        remedy = "Give --bits, or white's drive as --full-drive" if drive[row] > 0 else "Correct it"
+        raise InputError(
+            f"{table.where(row)}: {name} {drive[row]:g} is outside {low:g} to {high:g}. {remedy}."
+        )
+    return (drive - low) / (high - low), f"{low:g} to {high:g}"
+
+
+def _luminance(table: Table, name: str, unit: str) -> Array:
+    table.refuse(
+        table.text(name).str.endswith("%"),
+        f"{name} is in percent, and cd/m² are needed. Multiply it by white's luminance.",
+    )
+    values = table.numbers(name, unit)
+    if len(values) > 3 and (np.diff(values) == 1).all() and values[0] in (0, 1):
+        raise InputError(f"{table.path}: {name} only counts the rows. Name the readings luminance.")
+    return convert(values, unit, "cd/m²", np.nan)

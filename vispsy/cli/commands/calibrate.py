@@ -37,6 +37,7 @@ def command(
     full_drive: Annotated[
         float | None, typer.Option(min=1, help="White's drive in the table, if not 1 or 2^bits−1.")
     ] = None,
+    sheet: Annotated[str | None, typer.Option(help="If several sheets have readings.")] = None,
     levels: Annotated[int, typer.Option(min=6, max=1024, help="How many patches to show.")] = 18,
     repeats: Annotated[int, typer.Option(min=1, max=100, help="Readings of each patch.")] = 1,
     screen: Annotated[int, typer.Option(min=0, help="Which screen, from 0.")] = 0,
@@ -63,6 +64,7 @@ def command(
         refresh=refresh,
         bits=bits,
         full_drive=full_drive,
+        sheet=sheet,
         levels=levels,
         repeats=repeats,
         screen=screen,

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from vispsy.data.layouts import LAYOUTS
+from vispsy.data.table import Table, table_of
 from vispsy.data.table_mapping import TableMapping
-from vispsy.data.tables import Table, table_of
 from vispsy.stimuli.modelfest import PATTERNS, pattern_names
 
 _FILE = "stimupy/papers/modelfest_data.csv"

@@ -11,8 +11,9 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.files import locate
 from vispsy.data.layouts import LAYOUTS
 from vispsy.data.mapping import Column
+from vispsy.data.table import Table
 from vispsy.data.table_mapping import TableMapping
-from vispsy.data.tables import Table, read_table
+from vispsy.data.tables import read_table
 
 TID_SCORES = "mos_with_names.txt"
 _IMAGE_COLUMNS = ("distorted", "image", "distorted_image")

@@ -7,10 +7,10 @@ import numpy as np
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.stimuli.image_files.formats import Samples, decode
+from vispsy.stimuli.image_files.tone import REC_709, Tone, profile_tone, srgb_to_linear
 from vispsy.stimulus import Stimulus
 
 _DEFAULT_WHITE = 100.0
-_REC_709_RED, _REC_709_BLUE = 0.2126, 0.0722
 _CHANNELS = {1: "grey", 2: "grey with alpha", 3: "colour", 4: "colour with alpha"}
 
 
@@ -24,9 +24,9 @@ def read_image(
 ) -> tuple[Stimulus, str]:
     """The stimulus, and a sentence that says how pixel values were taken to luminance.
 
-    Pixel levels are decoded by `gamma`, else by the file's own, else as sRGB, and full scale is
-    `white`. Floats, and any .npy array, are cd/m² as they stand. `behind` is the share of white
-    that shows through transparent pixels.
+    Pixel levels are decoded by `gamma`, else by the file's profile or its own gamma, else as sRGB,
+    and full scale is `white`. Floats, and any .npy array, are cd/m² as they stand. `behind` is the
+    share of white that shows through transparent pixels.
     """
     for name, value in (("ppd", ppd), ("white", white), ("gamma", gamma)):
         if value is not None and not 0 < value < np.inf:
@@ -46,34 +46,38 @@ def read_image(
         raise InputError(f"{path}: {error}") from None
 
 
-def _srgb_to_linear(encoded: Array) -> Array:
-    return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
-
-
 def _from_levels(
     samples: Samples, full_scale: int, ppd: float, white: float, gamma: float | None, behind: float
 ) -> tuple[Stimulus, str]:
     if full_scale >= 2**16:
         raise InputError("it has over 16 bits a sample. Save 16 bits, or floats in cd/m².")
-    exponent = gamma or samples.gamma
     levels = np.arange(full_scale + 1) / full_scale
-    linear = levels**exponent if exponent else _srgb_to_linear(levels)
     planes = list(np.moveaxis(samples.values, 2, 0).astype(np.uint16))
     kind = _CHANNELS[len(planes)]
     alpha = levels[planes.pop()] if len(planes) in (2, 4) else None
-    relative = _mixed([linear[plane] for plane in planes])
+    tone, curve = _tone(samples, levels, len(planes), gamma)
+    linear = [each[plane] for each, plane in zip(tone.curves, planes, strict=True)]
+    relative = _mixed(linear, tone.weights)
 
-    curve = f"gamma {exponent:.3g}" if exponent else "the sRGB curve"
-    declared = ", as the file declares" if exponent and not gamma else ""
-    steps = [f"levels were decoded by {curve}{declared}"]
+    steps = [f"levels were decoded by {curve}"]
     if len(planes) == 3:
-        steps.append("channels were mixed with Rec. 709 weights")
+        whose = "Rec. 709" if tone.weights == REC_709 else "the profile's"
+        steps.append(f"channels were mixed with {whose} weights")
     if alpha is not None and alpha.min() < 1:
         relative = alpha * relative + (1 - alpha) * behind
         steps.append(f"transparent pixels were laid over {behind:.0%} of white")
     steps.append(f"level {full_scale} is a luminance of {white:g} cd/m²")
     account = f"{full_scale.bit_length()}-bit {kind}: {'; '.join(steps)}."
     return Stimulus(relative * white, ppd, white), account
+
+
+def _tone(samples: Samples, levels: Array, channels: int, gamma: float | None) -> tuple[Tone, str]:
+    if not gamma and samples.icc and (tone := profile_tone(samples.icc, levels, channels)):
+        return tone, "the file's colour profile"
+    if exponent := gamma or samples.gamma:
+        declared = "" if gamma else ", as the file declares"
+        return Tone([levels**exponent] * channels), f"gamma {exponent:.3g}{declared}"
+    return Tone([srgb_to_linear(levels)] * channels), "the sRGB curve"
 
 
 def _from_luminance(
@@ -97,9 +101,9 @@ def _from_luminance(
     return Stimulus(luminance, ppd, white), account
 
 
-def _mixed(planes: list[Array]) -> Array:
+def _mixed(planes: list[Array], weights: tuple[float, ...] = REC_709) -> Array:
     if len(planes) == 1:
         return planes[0]
     red, green, blue = planes
     # Written as offsets from green, so that a grey pixel keeps its value exactly.
-    return green + _REC_709_RED * (red - green) + _REC_709_BLUE * (blue - green)
+    return green + weights[0] * (red - green) + weights[2] * (blue - green)

@@ -1,0 +1,116 @@
+"""The tables in nested lists and dictionaries, as JSON and MATLAB files hold them."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vispsy.data.formats.sheet import Sheet, check_cells
+from vispsy.data.header import SAMPLE, Header, Record, Sought, find_header
+from vispsy.data.numerals import exact
+
+_DEEPEST = 4
+_Table = tuple[str, Mapping[str, Sequence[Any]] | Sequence[Sequence[Any]], Mapping[str, Any]]
+"""A name, the columns or a grid of cells, and the single values that were saved beside them."""
+
+
+def sheets_in(path: Path, tree: Any, sought: Sought) -> list[Sheet]:
+    sheets = []
+    for name, table, settings in _tables(path, tree, "", {}):
+        if isinstance(table, Mapping):
+            # A setting is a column only if asked for, as the observer's name may be.
+            asked = {k: v for k, v in settings.items() if k not in table}
+            asked = {k: v for k, v in asked.items() if not sought.columns or sought.count([k])}
+            names, length = [*table, *asked], len(next(iter(table.values())))
+            rows = zip(*table.values(), *map(repeat, asked.values()), strict=False)
+            fit = (sought.count(list(table)), len(table) > 1, length * len(table))
+            header = Header(0, names, len(names), sought.count(names), fit)
+            sheets.append(Sheet(_records(path, rows, length * len(names)), header, name))
+        else:
+            header = find_header(_records(path, table[:SAMPLE], 0), sought)
+            sheets.append(Sheet(_records(path, table, len(table) * len(table[0])), header, name))
+    return sheets
+
+
+def _records(path: Path, rows: Any, cells: int) -> Iterator[Record]:
+    check_cells(path, cells)
+    for number, row in enumerate(rows, 1):
+        yield number, [_text(value) for value in row]
+
+
+def _tables(path: Path, node: Any, name: str, outer: Mapping[str, Any]) -> Iterator[_Table]:
+    if isinstance(node, Mapping):
+        settings = {**outer, **{k: v for k, v in _flat(node).items() if not _is_list(v)}}
+        by_length: dict[int, dict[str, Any]] = {}
+        for field, value in node.items():
+            if _is_list(value) and not _holds_records(value) and not _is_grid(value):
+                by_length.setdefault(len(value), {})[field] = value
+            elif name.count(".") < _DEEPEST:
+                yield from _tables(path, value, f"{name}.{field}".lstrip("."), settings)
+        for columns in by_length.values():
+            is_only = name and len(by_length) == 1
+            yield (
+                name if is_only else f"{name}.{next(iter(columns))}".lstrip("."),
+                columns,
+                settings,
+            )
+    elif _is_list(node) and _holds_records(node):
+        rows = [row for each in node for row in _rows(each)]
+        fields = dict.fromkeys(field for row in rows for field in row)
+        check_cells(path, len(rows) * len(fields))
+        if fields:
+            yield name, {field: [row.get(field) for row in rows] for field in fields}, outer
+    elif _is_list(node) and _is_grid(node):
+        yield name, node, outer
+
+
+def _rows(record: Any) -> list[dict[str, Any]]:
+    """One trial; or, for an observer's record that holds its `trials`, each of those."""
+    flat = _flat(record) if isinstance(record, Mapping) else {}
+    for field in ("trials", "data", "results"):
+        if _is_list(inner := flat.get(field, [])) and _holds_records(inner):
+            del flat[field]
+            return [flat | row for each in inner for row in _rows(each)]
+    return [flat]
+
+
+def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for field, value in record.items():
+        if isinstance(value, Mapping):
+            flat |= {f"{field}.{inner}": each for inner, each in _flat(value).items()}
+        else:
+            flat[field] = value
+    return flat
+
+
+def _is_list(value: Any) -> bool:
+    return (isinstance(value, list) or getattr(value, "ndim", 0) > 0) and len(value) > 0
+
+
+def _holds_records(values: Any) -> bool:
+    return isinstance(values[0], Mapping)
+
+
+def _is_grid(values: Any) -> bool:
+    first = values[0]
+    return (
+        _is_list(first)
+        and len(first) > 1
+        and all(_is_list(row) and len(row) == len(first) for row in values[:SAMPLE])
+    )
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, list | np.ndarray):
+        if isinstance(value, np.ndarray):
+            value = value.ravel()
+        if len(value) > 1:
+            return json.dumps(list(value[:SAMPLE]), default=str)
+        return _text(value[0]) if len(value) else ""
+    return "" if value is None or value != value else exact(str(value))

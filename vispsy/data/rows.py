@@ -1,0 +1,237 @@
+"""The rows under a sheet's header: which are data, and why each of the others is not."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from vispsy._shared.errors import InputError
+from vispsy._shared.notes import counted
+from vispsy.data.cells import content
+from vispsy.data.formats.sheet import Sheet
+from vispsy.data.header import ROW_NAME, Record, header_names, is_units, key, position
+from vispsy.data.left_out import LeftOut, place
+from vispsy.data.numerals import decimal_marks, is_missing, is_quantity
+from vispsy.data.summaries import is_summary, may_be_summary
+from vispsy.data.units import name_and_unit
+
+_ROWS_FOR_MARKS = 2000
+_ROWS_FOR_KINDS = 20
+_REMARK = re.compile(r"[#%*†]|(notes?|comments?|remarks?|source|n\.?b\.?)(\W|$)", re.IGNORECASE)
+_NOTE = "a note"
+
+
+@dataclass
+class Part:
+    """The rows under one header. `cells` holds those of the columns `kept`, row after row."""
+
+    names: list[str]
+    kept: list[int]
+    units: list[str]
+    lines: "array[int]" = field(default_factory=lambda: array("q"))
+    cells: list[str] = field(default_factory=list)
+
+
+class _Contents(dict[str, str]):
+    """Trials repeat their values, so each is unwrapped, and kept in memory, once."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = content(cell)
+        return self[cell]
+
+
+class _Kinds:
+    """The columns that hold only numbers, and only text, in the first rows under a header."""
+
+    def __init__(self, width: int) -> None:
+        self._width, self.rows = width, 0
+        self._numbers: set[int] = set()
+        self._texts: set[int] = set()
+
+    def add(self, cells: list[str]) -> None:
+        if self.rows < _ROWS_FOR_KINDS:
+            self.rows += 1
+            for index, cell in enumerate(map(content, cells[: self._width])):
+                if not is_missing(cell):
+                    (self._numbers if is_quantity(cell) else self._texts).add(index)
+
+    @property
+    def numeric(self) -> set[int]:
+        return self._numbers - self._texts
+
+    @property
+    def textual(self) -> set[int]:
+        return self._texts - self._numbers
+
+
+class Rows:
+    """Files that were joined end to end give a part for each of their headers.
+
+    Attributes:
+        marks: the decimal marks that the sheet is seen to use, in any column.
+        beside: the first line with cells to the right of the table, or 0.
+    """
+
+    def __init__(self, file: str, sheet: Sheet, columns: Sequence[str], others: bool) -> None:
+        self._file, self._sheet, self._columns, self._others = file, sheet, columns, others
+        self.parts: list[Part] = []
+        self.left_out: list[LeftOut] = []
+        self.beside = 0
+        self._labelled: dict[int, str] = {}
+        self._labels: dict[str, str] = {}
+        self._after_gap, self._heading, self._has_summary = False, 0, False
+        self._start(list(sheet.header.names), sheet.header.width, file)
+        self.marks = self._read(iter(sheet.records))
+        self._drop_last_summaries()
+
+    def _read(self, records: Iterator[Record]) -> frozenset[str]:
+        contents, seen = _Contents().__getitem__, set()
+        first, budget = self._sheet.header.line, _ROWS_FOR_MARKS
+        for line, cells in records:
+            if line == first:
+                continue
+            if not self._sheet.separator and len(cells) < self._width:
+                cells = cells + [""] * (self._width - len(cells))
+            if not any(cells):
+                reason, self._after_gap = "empty", True
+            else:
+                reason = "above the header" if line < first else self._fault(line, cells, records)
+            if reason:
+                self.left_out.append(LeftOut(self._file, line, reason))
+                continue
+            part = self.parts[-1]
+            part.lines.append(line)
+            part.cells += [contents(cells[index]) for index in part.kept]
+            self._kinds.add(cells)
+            self._after_gap, self._heading = False, 0
+            if (budget := budget - 1) > 0:
+                seen.update(cells[: self._width])
+        marks = decimal_marks(seen)
+        return frozenset(".") if self._sheet.separator == "," and marks != {","} else marks
+
+    def _start(self, names: list[str], padded_width: int, where: str) -> None:
+        needed = sorted({position(where, names, name) for name in self._columns})
+        kept = list(range(len(names))) if self._others else needed
+        self.parts.append(Part(names, kept, [name_and_unit(name)[1] for name in names]))
+        self._width, self._padded_width = len(names), padded_width
+        words = [name for name in names if name and name != ROW_NAME and not is_quantity(name)]
+        self._keys = set(map(key, words))
+        self._spellings = {each.replace("_", s) for each in self._keys for s in "_ "}
+        self._spellings.update(map(str.casefold, words))
+        self._kinds = _Kinds(len(names))
+
+    def _fault(self, line: int, cells: list[str], records: Iterator[Record]) -> str:
+        """Why this row is no data, or "" if it is."""
+        part, width = self.parts[-1], self._width
+        if not self._spellings.isdisjoint(map(str.casefold, cells)) and self._is_header(cells):
+            names = header_names(cells)
+            if list(map(key, names[:width])) == list(map(key, part.names)) and (
+                self._padded_width >= len(names)
+            ):
+                self._kinds = _Kinds(width)
+                return "a repeat of the header"
+            self._start(names, len(cells), place(self._file, line))
+            return "a new header, for the rows below it"
+        if not self._kinds.rows and is_units(cells[:width], part.names):
+            return self._take_units(line, cells)
+        is_short, is_long = len(cells) < width, len(cells) > width and any(cells[width:])
+        if is_long and self._is_beside(cells):
+            self.beside, is_long = self.beside or line, False
+            if not any(cells[:width]):
+                self._after_gap = True
+                return _NOTE
+        opening = cells[0] or next(filter(None, cells))
+        if not opening[-1].isdigit() and (label := self._label(opening)):
+            # Among numbered observers, Max is a person unless a mean has come before.
+            self._has_summary |= is_summary(label)
+            if self._has_summary and cells.index(opening) in self._kinds.numeric:
+                return f"a summary ({label})"
+            self._labelled[line] = label
+        ragged = is_short or is_long
+        is_odd = ragged or self._after_gap or _REMARK.match(opening)
+        if is_odd and (reason := self._remark(line, cells, opening, ragged)):
+            return reason
+        if not ragged:
+            return ""
+        if is_short and self._sheet.unfinished and next(records, None) is None:
+            return "cut short at the end of the file"
+        if line in self._labelled:
+            return f"a summary ({self._labelled.pop(line)})"
+        raise InputError(
+            f"{place(self._file, line)}: {counted(len(cells), 'cell')} under {width} columns, so "
+            "it is not clear which is which. Look for a missing value, or for a separator or "
+            "a decimal comma inside a cell."
+        )
+
+    def _label(self, opening: str) -> str:
+        if opening not in self._labels:
+            is_label = is_summary(opening) or (len(opening) > 1 and may_be_summary(opening))
+            self._labels[opening] = opening.rstrip(":").casefold() * is_label
+        return self._labels[opening]
+
+    def _is_header(self, cells: list[str]) -> bool:
+        names = header_names(cells)
+        if any(is_quantity(name) and name not in self.parts[-1].names for name in names):
+            return False
+        keys, needed = set(map(key, names)), set(map(key, self._columns))
+        shared = len(keys & self._keys)
+        has_needed = len(needed) > 1 and needed <= keys
+        return has_needed or shared == len(self._keys) or 2 <= shared > len(keys) / 2
+
+    def _take_units(self, line: int, cells: list[str]) -> str:
+        part = self.parts[-1]
+        for index, cell in enumerate(cells[: self._width]):
+            if not is_missing(cell) and cell != part.names[index]:
+                if part.lines and part.units[index] != cell.strip("()[] "):
+                    self._start(part.names, self._padded_width, place(self._file, line))
+                    return self._take_units(line, cells)
+                part.units[index] = cell.strip("()[] ")
+        return "the units"
+
+    def _is_beside(self, cells: list[str]) -> bool:
+        """Whether the cells beyond the table can be told from a row that a separator shifted."""
+        last, beyond = cells[self._width - 1 : self._width + 1]
+        if len(cells) <= self._padded_width or not self._sheet.separator:
+            return True
+        after_number = is_quantity(last) and self._width - 1 in self._kinds.numeric
+        return not beyond or (after_number and beyond[0].isalpha() and not is_missing(beyond))
+
+    def _remark(self, line: int, cells: list[str], opening: str, ragged: bool) -> str:
+        filled = len(cells) - cells.count("")
+        if ragged and (cells[0].startswith("#") or (filled == 1 and cells[0][:1].isalpha())):
+            return "a comment"
+        numeric, textual = self._kinds.numeric, self._kinds.textual
+        numbers = {index for index, cell in enumerate(cells) if re.match(r"[-−+.\[]*\d", cell)}
+        is_marked = self._after_gap or bool(_REMARK.match(opening))
+        if self._heading and (ragged or numbers & textual):
+            return _NOTE
+        if self._heading >= self._width and numbers & numeric:
+            raise InputError(
+                f"{place(self._file, line)}: this row is under other headings than the table's. "
+                "Give it the same header, or move it to a file of its own."
+            )
+        if is_marked and ragged and self._sheet.separator == " " and cells[0][0].isalpha():
+            return _NOTE * (len(numbers) < len(numeric) or len(cells) > self._width + 1)
+        has_words = any(not is_missing(cells[i]) for i in numeric if i < len(cells)) or filled == 1
+        if numeric and not numbers & numeric and has_words and (is_marked or not numbers):
+            self._heading = filled * (filled > 1)
+            return _NOTE
+        return ""
+
+    def _drop_last_summaries(self) -> None:
+        """A word that opens several rows is a label in the data, not a spreadsheet's last line."""
+        part, uses, tail = self.parts[-1], Counter(self._labelled.values()), []
+        for line in reversed(part.lines):
+            if uses[self._labelled.get(line, "")] != 1:
+                break
+            tail.append(line)
+        # SD or Max may be an observer, unless it follows a mean.
+        while tail and not (
+            is_summary(self._labelled[tail[-1]]) or self._labelled[tail[-1]] == "sum"
+        ):
+            tail.pop()
+        for line in tail:
+            self.left_out.append(LeftOut(self._file, line, f"a summary ({self._labelled[line]})"))
+            part.lines.pop()
+            del part.cells[len(part.cells) - len(part.kept) :]
