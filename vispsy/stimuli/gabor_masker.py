@@ -71,15 +71,15 @@ def gabor_masker(
     `sigma`; a raised cosine has an outer `diameter`, and falls to 0 over its last `ramp`.
     """
     side = field_pixels(size, ppd)
-    window = _Window("test", test_envelope, test_sigma, test_diameter, test_ramp, side, ppd)
-    test = _grating(window, test_frequency, test_orientation, test_phase)
-    around = _Window(
-        "masker", masker_envelope, masker_sigma, masker_diameter, masker_ramp, side, ppd
+    window = Window("test_", test_envelope, test_sigma, test_diameter, test_ramp, side, ppd)
+    test = grating(window, test_frequency, test_orientation, test_phase)
+    around = Window(
+        "masker_", masker_envelope, masker_sigma, masker_diameter, masker_ramp, side, ppd
     )
     if masker == "pedestal":
         pattern = test
     elif masker == "grating":
-        pattern = _grating(around, masker_frequency, masker_orientation, masker_phase)
+        pattern = grating(around, masker_frequency, masker_orientation, masker_phase)
     else:
         pattern = _noise(
             around, masker_frequency, masker_bandwidth, masker_orientation, masker_spread, seed
@@ -87,15 +87,15 @@ def gabor_masker(
     # Rounded so that contrasts which add up to 1 reach 0, and not a hair below it.
     luminance = mean * (1 + (test_contrast * test + masker_contrast * pattern).round(14))
     check_range(luminance, white, "mean, test_contrast or masker_contrast")
-    targets, realised = {"test": _half_height(window)}, {"size": side / ppd}
+    targets, realised = {"test": half_height(window)}, {"size": side / ppd}
     return Stimulus(luminance, ppd, white, targets=targets, percept=_PERCEPT, realised=realised)
 
 
 @dataclass(frozen=True)
-class _Window:
-    """The envelope of the test or of the masker, centred on a pixel."""
+class Window:
+    """The envelope of the test or of the masker, centred on a pixel. `prefix` is for errors."""
 
-    owner: str
+    prefix: str
     shape: Envelope
     sigma: float
     diameter: float
@@ -112,20 +112,20 @@ class _Window:
             return np.exp(-0.5 * (radius / self.sigma) ** 2)
         self._check_width("diameter", self.diameter)
         if self.ramp > self.diameter / 2:
-            raise InputError(f"{self.owner}_ramp is over half of {self.owner}_diameter. Lower it.")
+            raise InputError(f"{self.prefix}ramp is over half of {self.prefix}diameter. Lower it.")
         inside = self.diameter / 2 - radius
         rise = np.clip(inside / self.ramp, 0, 1) if self.ramp else inside > 0
         return (1 - np.cos(np.pi * rise)) / 2
 
     def _check_width(self, name: str, degrees: float) -> None:
-        name = f"{self.owner}_{name}"
+        name = f"{self.prefix}{name}"
         check_fits(to_pixels(name, degrees, self.ppd) <= self.side, name)
 
 
 # A threshold search changes only the contrasts, so the patterns are kept.
 @lru_cache(maxsize=2)
-def _grating(window: _Window, frequency: float, orientation: float, phase: float) -> Array:
-    name, ppd = f"{window.owner}_frequency", window.ppd
+def grating(window: Window, frequency: float, orientation: float, phase: float) -> Array:
+    name, ppd = f"{window.prefix}frequency", window.ppd
     check_nyquist(name, frequency, ppd)
     if math.isclose(frequency, ppd / 2):
         raise InputError(
@@ -138,7 +138,7 @@ def _grating(window: _Window, frequency: float, orientation: float, phase: float
 
 @lru_cache(maxsize=1)
 def _noise(
-    window: _Window,
+    window: Window,
     frequency: float,
     octaves: float,
     orientation: float,
@@ -152,5 +152,5 @@ def _noise(
 
 
 @lru_cache(maxsize=1)
-def _half_height(window: _Window) -> Mask:
+def half_height(window: Window) -> Mask:
     return window.heights() >= 0.5

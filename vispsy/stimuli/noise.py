@@ -1,6 +1,8 @@
 """Noise fields."""
 
+import math
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from scipy import fft
@@ -8,6 +10,9 @@ from scipy import fft
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.stimuli.checks import check_nyquist
+
+Spectrum = Literal["white", "pink", "brown", "narrowband"]
+_SLOPES = {"white": 0, "pink": 1, "brown": 2}
 
 
 # Conditions that share a noise sample are usually drawn one after another.
@@ -62,3 +67,44 @@ def band_noise(
     spectrum = fft.rfft2(np.random.default_rng(seed).random((side, side)))
     noise = fft.irfft2(band * spectrum / np.abs(spectrum), s=(side, side))
     return noise / noise.std()
+
+
+@lru_cache(maxsize=1)
+def spectral_noise(
+    shape: tuple[int, int],
+    ppd: float,
+    spectrum: Spectrum,
+    frequency: float,
+    limit: float | None,
+    seed: int,
+) -> Array:
+    """Isotropic noise with random phases, mean 0 and standard deviation 1.
+
+    Its amplitude is exactly 1, 1/f, 1/f², or a Gaussian around `frequency` that is an octave wide
+    at half height (Schmittwilken et al. 2024). It is 0 beyond `limit` c/deg along either axis.
+    """
+    down, right = fft.fftfreq(shape[0], 1 / ppd)[:, None], fft.rfftfreq(shape[1], 1 / ppd)
+    radius = np.hypot(down, right)
+    radius[0, 0] = math.inf
+    if spectrum == "narrowband":
+        check_nyquist("the band around noise_frequency", frequency * 4 / 3, ppd)
+        if frequency < ppd / max(shape) or frequency > (limit or math.inf):
+            raise InputError(
+                f"noise_frequency={frequency:g} is under one cycle per image, or over noise_limit. "
+                "Change it, or raise size."
+            )
+        amplitude = np.exp2(-(((radius - frequency) / (frequency / 3)) ** 2))
+    else:
+        amplitude = radius ** -float(_SLOPES[spectrum])
+    amplitude[0, 0] = 0
+    if limit is not None:
+        check_nyquist("noise_limit", limit, ppd)
+        amplitude *= np.maximum(np.abs(down), right) <= limit * (1 + 1e-9)
+    if not amplitude.any():
+        raise InputError("no frequency of the image lies in the noise. Raise size or noise_limit.")
+    # Of Gaussian noise: the phases of uniform noise would keep its short tails in a broad band.
+    phases = fft.rfft2(np.random.default_rng(seed).standard_normal(shape))
+    noise = fft.irfft2(amplitude * phases / np.abs(phases), s=shape)
+    noise /= noise.std()
+    noise.flags.writeable = False
+    return noise
