@@ -84,7 +84,7 @@ def test_the_energy_of_lhe_falls_along_its_evolution(name):
         primitive = np.where(z < 0.2, 2.5 * z**2, z - 0.1)
         return (1 + model.lam) / 2 * a @ a - drive @ a - (omega * primitive).sum() / (4 * model.m)
 
-    energies = [energy(a) for a in islice(model._evolve(vispsy.Stimulus(IMAGE, PPD)), 15)]
+    energies = [energy(a) for a in islice(model.evolve(vispsy.Stimulus(IMAGE, PPD)), 15)]
     assert (np.diff(energies) < 0).all()
 
 

@@ -7,6 +7,8 @@ from vispsy.stimuli.quantities import ILLUSION_PPD
 
 Presets = Mapping[str, Mapping[str, float]]
 
+CANCELLATION_IN_CODE = "chevreul-cancellation-code"
+"""The one cell in which the authors' code differs from their table."""
 _COLUMNS = ("wc2d", "lhe2d", "wc3d", "lhe3d")
 # σ_μ and σ_ω in pixels of the paper's images, λ and M. None is the paper's cross: no replication.
 _TABLE: Mapping[str, Sequence[tuple[float, float, float, float] | None]] = {
@@ -33,4 +35,7 @@ def table_1(model: str) -> Presets:
             widths = {"sigma_mu": sigma_mu / ILLUSION_PPD, "sigma_w": sigma_w / ILLUSION_PPD}
             band = {"band": BAND * ILLUSION_PPD} if model.endswith("3d") else {}
             presets[illusion] = {**widths, "lam": lam, "m": m, **band}
+    if model == "wc2d":
+        widths = {"sigma_mu": 5 / ILLUSION_PPD, "sigma_w": 3 / ILLUSION_PPD}
+        presets[CANCELLATION_IN_CODE] = {**presets["chevreul-cancellation"], **widths}
     return presets

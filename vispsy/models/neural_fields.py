@@ -25,6 +25,7 @@ from vispsy.models.registry import MODELS
 from vispsy.numerics import cake
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.cut_blur import cut_blur, polynomial_interaction
 from vispsy.numerics.interaction import stack_interaction
 from vispsy.numerics.pieces import Rows, by_rows, few_rows
 from vispsy.numerics.stacks import stack_blur
@@ -33,11 +34,25 @@ from vispsy.stimulus import Stimulus
 _POLYNOMIAL = (-7.7456, 0, 15.836, 0, -11.013, 0, 3.7891, 0)
 # Levels for each 1/α, the half-width of the sigmoid's rise. The polynomial rises as α = 5 does.
 _LEVELS_PER_RISE = 8
+# The authors' blurs are matrices here, whose cost grows as the cube of the side.
+_AUTHORS_LONGEST_SIDE = 1024
+
+
+def rescaled(image: Array) -> Array:
+    """The image's own range, mapped onto the authors' [0.15, 0.85]. A blank one is 0.5."""
+    low, span = image.min(), np.ptp(image)
+    if span <= 1e-5 * abs(low):  # Any less is rounding, in single precision.
+        return np.full(image.shape, 0.5)
+    return 0.15 + 0.7 * (image - low) / span
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Field(Checked):
-    """Forward Euler from the input, until a step changes the image by under `tol` in L²."""
+    """Forward Euler from the input, until a step changes the image by under `tol` in L².
+
+    With `conventions="authors"` the input, the blurs, the lift, LHE's sigmoid and the output are
+    those of the authors' code. "authors-unscaled" leaves out its last step, `rescaled`.
+    """
 
     sigma_mu: Degrees
     sigma_w: Degrees
@@ -47,6 +62,7 @@ class _Field(Checked):
     dt: Positive = 0.15
     tol: NonNegative = 0.01
     max_steps: Count = 50
+    conventions: Literal["vispsy", "authors", "authors-unscaled"] = "vispsy"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,10 +73,17 @@ class _Field(Checked):
             )
 
     def predict(self, stimulus: Stimulus) -> Array:
-        return self._settle(stimulus).astype(float)
+        image = self._settle(stimulus).astype(float)
+        return rescaled(image) if self.conventions == "authors" else image
+
+    def evolve(self, stimulus: Stimulus) -> Iterator[Array]:
+        """The stack of activity at the start and after each step. A step may overwrite the last."""
+        if self.conventions == "vispsy":
+            return self._evolve(stimulus)
+        return self._evolve_as_authors(stimulus)
 
     def _settle(self, stimulus: Stimulus) -> Array:
-        states = self._evolve(stimulus)
+        states = self.evolve(stimulus)
         image = cake.project(next(states))
         for activity in islice(states, self.max_steps):
             size, change = cake.project_onto(image, activity)
@@ -76,7 +99,6 @@ class _Field(Checked):
         return image
 
     def _evolve(self, stimulus: Stimulus) -> Iterator[Array]:
-        """The activity at the start and after each step, in one array that is overwritten."""
         check_memory(stimulus.luminance.shape, 64 + 28 * getattr(self, "orientations", 1))
         activity, drive = self._start(stimulus)
         widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
@@ -87,6 +109,22 @@ class _Field(Checked):
             for each, summed, driven in zip(activity, interaction, drive, strict=True):
                 for rows in few_rows(each):
                     _euler_step(each[rows], summed[rows], driven[rows], weights)
+
+    def _evolve_as_authors(self, stimulus: Stimulus) -> Iterator[Array]:
+        if max(stimulus.luminance.shape) > _AUTHORS_LONGEST_SIDE:
+            raise InputError(
+                f"the authors' conventions take images of up to {_AUTHORS_LONGEST_SIDE} px a side. "
+                "Lower the resolution, or set conventions=vispsy."
+            )
+        check_memory(stimulus.luminance.shape, 64 + 80 * getattr(self, "orientations", 1))
+        f = rescaled(stimulus.luminance)
+        (mu,) = cut_blur(f[None], self.sigma_mu * stimulus.ppd)
+        activity, drive = self._authors_lift(f), self._authors_lift(self.lam * f + mu)
+        widths = self.sigma_w * stimulus.ppd, self._width_in_slices(stimulus)
+        while True:
+            yield activity
+            interaction = self._authors_interaction(activity, *widths) / (2 * self.m)
+            activity = activity + self.dt * (interaction + drive - (1 + self.lam) * activity)
 
     def _start(self, stimulus: Stimulus) -> tuple[Array, Array]:
         """The stacks of f and of λ f + μ."""
@@ -99,10 +137,16 @@ class _Field(Checked):
     def _lift(self, image: Array, ppd: float) -> Array:
         return image[None]
 
+    def _authors_lift(self, image: Array) -> Array:
+        return image[None]
+
     def _width_in_slices(self, stimulus: Stimulus) -> float:
         return 1.0
 
     def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
+        raise NotImplementedError
+
+    def _authors_interaction(self, activity: Array, pixels: float, slices: float) -> Array:
         raise NotImplementedError
 
 
@@ -122,10 +166,13 @@ class _WC(_Field):
     m: Positive = 1.4
 
     def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
-        def sigmoid(z: Array) -> Array:
-            return np.clip(self.alpha * (0.5 - z), -1, 1)
+        return stack_blur(activity, self._sigmoid, pixels, slices)
 
-        return stack_blur(activity, sigmoid, pixels, slices)
+    def _authors_interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+        return cut_blur(self._sigmoid(activity), pixels, slices)
+
+    def _sigmoid(self, z: Array) -> Array:
+        return np.clip(self.alpha * (0.5 - z), -1, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +193,14 @@ class _LHE(_Field):
         spacing = 1 / (_LEVELS_PER_RISE * (self.alpha if clipped else 5))
         return stack_interaction(activity, lambda z: sigmoid(-z), spacing, pixels, slices)
 
+    def _authors_interaction(self, activity: Array, pixels: float, slices: float) -> Array:
+        if np.ptp(activity) > 2:
+            raise InputError(
+                "the authors' polynomial, which is never clipped, diverges with these parameters. "
+                "Lower dt, or raise m."
+            )
+        return polynomial_interaction(activity, _POLYNOMIAL, pixels, slices)
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Oriented(_Field):
@@ -161,6 +216,9 @@ class _Oriented(_Field):
 
     def _lift(self, image: Array, ppd: float) -> Array:
         return cake.lift(image, self.orientations, self.band / ppd if self.band else cake.BAND)
+
+    def _authors_lift(self, image: Array) -> Array:
+        return cake.periodic_lift(image, self.orientations)
 
     def _width_in_slices(self, stimulus: Stimulus) -> float:
         side = min(stimulus.luminance.shape) / stimulus.ppd

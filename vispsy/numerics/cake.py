@@ -35,6 +35,25 @@ def lift(image: Array, orientations: int, band: float = BAND) -> Array:
     return stack
 
 
+def periodic_lift(image: Array, orientations: int) -> Array:
+    """The lift in the code of Bertalmío et al. (2020), in which the image is periodic.
+
+    Its band is in cycles per image, its wedges are a third wider than those of `lift`, and the
+    mean counts as horizontal.
+    """
+    down, across = np.ix_(*(np.rint(fft.fftfreq(length) * length) for length in image.shape))
+    kept = (down >= -50) & (down < 50) & (across >= -50) & (across < 50)
+    spectrum = fft.fft2(image) * kept * special.gammaincc(_ORDER, (down**2 + across**2) / 100)
+    angle = np.arctan2(across, down) * orientations / np.pi
+    stack = np.empty((orientations, *image.shape))
+    for k in range(orientations):
+        ahead = (angle - k) % orientations
+        u = np.array([ahead, orientations - ahead]) / 2
+        wedge = np.where(u < 0.5, 0.5 - u**2, np.maximum(1 - u, 0) ** 2).sum(axis=0)
+        stack[k] = fft.ifft2(spectrum * wedge).real
+    return stack
+
+
 def project(stack: Array) -> Array:
     """The inverse of `lift`, within its band."""
     return stack.sum(axis=0)
