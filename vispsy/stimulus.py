@@ -17,6 +17,7 @@ MAX_SIDE = 8192
 _CHECKSUM_STEPS = 2**20
 D65 = (0.3127, 0.3290)
 """The CIE 1931 x and y of grey, and so of a stimulus that has no colour."""
+GREY_XYZ = np.array([D65[0], D65[1], 1 - sum(D65)]) / D65[1]
 
 Looks = Literal["lighter", "larger", "stronger", "further right", "the same"]
 

@@ -7,6 +7,7 @@ import numpy as np
 from vispsy.stimulus import Stimulus
 
 NAMES = ("astronaut", "brick", "camera", "chelsea", "coffee", "grass", "gravel", "rocket")
+IN_COLOUR = ("astronaut", "chelsea", "coffee", "rocket")
 _PPD = 64.0
 
 
@@ -19,6 +20,13 @@ def photograph(name: str) -> Stimulus:
     return Stimulus(
         color.rgb2xyz(image if image.ndim == 3 else color.gray2rgb(image))[..., 1], _PPD
     )
+
+
+def colour_photograph(name: str) -> Stimulus:
+    """One of `IN_COLOUR`, with its colour."""
+    from skimage import color, data
+
+    return Stimulus.from_xyz(color.rgb2xyz(getattr(data, name)()), _PPD)
 
 
 def patches(count: int, side: int, *, seed: int = 0) -> list[Stimulus]:

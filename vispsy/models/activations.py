@@ -1,6 +1,7 @@
 """The saturating functions f of the Wilson-Cowan equation (Malo et al. 2024, Appendix A).
 
-They are in units of e*, so f(1) = 1. Both are odd, and steepest at 0.
+They are in units of e*, so f(1) = 1. All are odd, and steepest at 0. "linear" is f(x) = x, the
+approximation in Malo & Bertalmío's Eq. 7.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ import numpy as np
 
 from vispsy._shared.arrays import Array
 
-ActivationName = Literal["gamma", "logistic"]
+ActivationName = Literal["gamma", "logistic", "linear"]
 _GAMMA, _EPSILON = 0.6, 1e-3
 _A = (2 - _GAMMA) * _EPSILON ** (_GAMMA - 1)
 _B = (_GAMMA - 1) * _EPSILON ** (_GAMMA - 2)
@@ -24,6 +25,8 @@ class Activation:
 
     def __call__(self, x: Array) -> Array:
         """Eqs. 16 and 18. The logistic function less a half is half of tanh(x/2)."""
+        if self.name == "linear":
+            return x
         if self.name == "logistic":
             return np.tanh(x / 2) / _TANH_HALF
         size = np.abs(x)
@@ -42,6 +45,9 @@ class Activation:
 
     def _slopes(self, x: Array, shares: list[float]) -> Iterator[Array]:
         """The slope at each of these shares of x, none above 1."""
+        if self.name == "linear":
+            yield from (np.ones_like(x) for _ in shares)
+            return
         if self.name == "logistic":
             yield from ((1 - np.tanh(x * (share / 2)) ** 2) / (2 * _TANH_HALF) for share in shares)
             return

@@ -19,6 +19,7 @@ from vispsy.stimulus import Stimulus
 
 Slope = Annotated[float, Field(ge=-4, le=4)]
 Power = Annotated[float, Field(ge=-2, le=2)]
+Kappa = Positive | Literal["authors", "none"]
 
 
 @MODELS.register("dn")
@@ -28,10 +29,11 @@ class DN(Cascade):
 
         x = sign(y) k e / (b + H e),    e = |y|^0.6,    H = D_l H^ws D_r
 
-    `kernel` is Model A ("intraband"), Model B naive ("watson-solomon") or Model B tuned
-    ("reweighted") of Malo & Bertalmío. The defaults are the published model. For fitting, `p` and
-    `q` free the exponents above and below the line, a slope tilts a constant by 2**slope for each
-    octave down, and a power raises a published profile over the bands, so that 0 flattens it.
+    `kernel` has the form of Model A ("intraband"), Model B naive ("watson-solomon") or Model B
+    tuned ("reweighted") of Malo & Bertalmío; the other constants are always Model B tuned's.
+    `kappa` sets k: see `dynamic_range`. For fitting, `p` and `q` free the exponents above and below
+    the line, a slope tilts a constant by 2**slope for each octave down, and a power raises a
+    published profile over the bands, so that 0 flattens it.
     """
 
     kernel: Literal["reweighted", "watson-solomon", "intraband"] = "reweighted"
@@ -48,6 +50,7 @@ class DN(Cascade):
     sigma_space_slope: Power = 0.0
     sigma_frequency: Annotated[Positive, Unit("octaves")] = 1.1
     sigma_orientation: Degrees = 30.0
+    kappa: Kappa = 1.0
 
     def predict(self, stimulus: Stimulus) -> Sensors:
         y = self.linear_response(stimulus)
@@ -88,12 +91,22 @@ class DN(Cascade):
         return self.b_scale * middle * profile * constants.tilt(layout, self.b_slope)
 
     def dynamic_range(self, layout: Layout) -> Array:
-        """k = κ (b + H e*)/e*, for each band. κ is e*, which keeps the bands' natural sizes."""
+        """k = κ (b + H e*)/e*, for each band.
+
+        κ is `kappa` × e*. The authors take the natural size of |y|, which is e*^(1/γ). With "none"
+        k is 1, as in Model A.
+        """
         # Bands that the image lacks still count in the pool of a natural image.
         whole = replace(layout, skipped=0)
-        natural = constants.natural_energy(whole)
-        pool = self.semisaturation(whole) + self.interaction(whole).weights @ natural
-        return (constants.tilt(whole, self.gain_slope) * pool)[-len(layout.bands) :]
+        natural, k = self.natural_energy(whole), constants.tilt(whole, self.gain_slope)
+        if self.kappa != "none":
+            k = k * (self.semisaturation(whole) + self.interaction(whole).weights @ natural)
+            k *= natural ** (1 / constants.GAMMA - 1) if self.kappa == "authors" else self.kappa
+        return k[-len(layout.bands) :]
+
+    def natural_energy(self, layout: Layout) -> Array:
+        """e*, for each band."""
+        return constants.natural_energy(layout, self._channel)
 
     def interaction(self, layout: Layout) -> BandPool:
         """H, as an operator."""

@@ -16,6 +16,7 @@ from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Degrees, Positive, Unit
 from vispsy.models.contrast_model import ContrastModel, PoolingExponent
 from vispsy.models.discrimination import minkowski, minkowski_between
+from vispsy.models.dn_constants import ACHROMATIC, Channel
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.pieces import by_rows, staggered
 from vispsy.numerics.pyramid import Layout, steerable_pyramid
@@ -79,11 +80,24 @@ class Cascade(ContrastModel):
         rate = RATE / 2**layout.skipped
         per_pixel = _BYTES_PER_SAMPLE * (rate / stimulus.ppd) ** 2
         check_memory(stimulus.luminance.shape, per_pixel + 32)
-        if not np.ptp(stimulus.luminance):
+        if not np.ptp(signal := self._signal(stimulus)):
             return Sensors(np.zeros(layout.starts[-1], np.float32), layout)
-        brightness = self._brightness(stimulus.luminance / stimulus.white)
-        masked = self._spatial_masking(self._contrast(brightness, layout.shape, rate), rate)
-        return Sensors(steerable_pyramid(masked, layout), layout)
+        contrast = self._contrast(self._brightness(signal), layout.shape, rate)
+        return Sensors(steerable_pyramid(self._spatial_masking(contrast, rate), layout), layout)
+
+    def layers(self, stimulus: Stimulus) -> list[Array]:
+        """The images of the input, brightness, contrast, that after the CSF, and that masked."""
+        layout, signal = self._layout(stimulus), self._signal(stimulus)
+        rate, brightness = RATE / 2**layout.skipped, self._brightness(signal.copy())
+        contrast = self._contrast(brightness, layout.shape, rate)
+        filtered = self._filter_by_csf(contrast.copy(), rate)
+        return [
+            signal,
+            brightness,
+            contrast,
+            filtered,
+            self._spatial_masking(contrast.copy(), rate),
+        ]
 
     def compare(self, first: Sensors, second: Sensors) -> float:
         """The distance between two responses: pooled within each band, then over the bands."""
@@ -104,28 +118,42 @@ class Cascade(ContrastModel):
             total += np.square(level).sum(axis=0)[nearest]
         return np.sqrt(total)
 
+    @property
+    def _channel(self) -> Channel:
+        return ACHROMATIC
+
+    def _signal(self, stimulus: Stimulus) -> Array:
+        return stimulus.luminance / stimulus.white
+
     def _brightness(self, luminance: Array) -> Array:
         e = np.power(luminance, self.brightness_exponent, out=luminance)
-        semisaturation = 0.01 + 5 * e.mean()
-        return by_rows(lambda e: 260 * (semisaturation + 1) * e / (semisaturation + e), e, out=e)
+        m = 0.01 + self._channel.adaptation * e.mean()
+        return by_rows(lambda e: self._channel.scale * (m + 1) * e / (m + e), e, out=e)
+
+    def _level(self, local: Array) -> Array:
+        """What contrast is relative to. Only rounding takes a mean of brightness below 0."""
+        return np.maximum(local, 0)
 
     def _contrast(self, brightness: Array, shape: tuple[int, int], rate: float) -> Array:
         # With the mean taken out, single precision keeps the faintest patterns.
         mean = float(brightness.mean())
+        semisaturation = self.contrast_semisaturation * self._channel.contrast
         deviation = resample(np.subtract(brightness, mean, out=staggered(brightness.shape)), shape)
 
         def contrast(own: Array, local: Array) -> Array:
-            return (own - local) / (self.contrast_semisaturation + np.maximum(mean + local, 0))
+            return (own - local) / (semisaturation + self._level(mean + local))
 
         local = blurred_rows(deviation, self.contrast_sigma * rate)
         return by_rows(contrast, deviation, local, out=deviation)
 
     def _spatial_masking(self, contrast: Array, rate: float) -> Array:
+        semisaturation = self.masking_semisaturation * self._channel.masking
+
         def energy(linear: Array) -> Array:
             return np.abs(self.csf_gain * linear) ** self.masking_exponent
 
         def normalized(linear: Array, own: Array, pool: Array) -> Array:
-            return np.copysign(own, linear) / (self.masking_semisaturation + pool)
+            return np.copysign(own, linear) / (semisaturation + pool)
 
         y = self._filter_by_csf(contrast, rate)
         e = by_rows(energy, y, out=np.empty(y.shape, y.dtype))

@@ -1,6 +1,7 @@
-"""The cortical layer's constants for each band.
+"""The cascade's constants for each band and each channel.
 
-b, l and r are from a script by the authors' group (alviur/information_wc). e* is estimated here.
+All but e* are from scripts by the authors' group (alviur/information_wc).
+e* is estimated here.
 """
 
 from typing import NamedTuple
@@ -31,16 +32,52 @@ SEMISATURATION = Profile(0.005, 0.005, 0.05, 0.5, 0.16)
 LEFT = Profile(50, 50, 0.1, 0.05, 0.01)
 RIGHT = Profile(50, 50, 0.1, 0.05, 0.001)
 WC_SEMISATURATION_FACTOR = Profile(30, 30, 4, 1, 1)
-
-# The mean of |y|^γ over vispsy.data.photographs: the high-pass residual and then each scale, and
-# the low-pass residual for each number of scales.
-_NATURAL_ENERGY = (0.0882, 0.129, 0.542, 1.58, 2.52, 2.82, 4.14)
-_NATURAL_LOW_PASS = {3: 4.27, 4: 5.34, 5: 8.87, 6: 17.1}
+WC_KAPPA_FACTOR = Profile(1e-4, 1e-4, 0.07, 0.1, 0.1)
 
 
-def natural_energy(layout: Layout) -> Array:
+class Channel(NamedTuple):
+    """What differs between the opponent channels.
+
+    Attributes:
+        adaptation, scale: β and s of the first layer.
+        contrast, masking: the semisaturations of layers 2 and 3, over the achromatic channel's.
+        energy: the mean of |y|^γ over vispsy.data.photographs, in the high-pass residual and then
+            in each scale.
+        low_pass: the same in the low-pass residual, with 3 to 6 scales.
+    """
+
+    adaptation: float
+    scale: float
+    contrast: float
+    masking: float
+    energy: tuple[float, ...]
+    low_pass: tuple[float, ...]
+
+
+ACHROMATIC = Channel(
+    5, 260, 1, 1, (0.0882, 0.129, 0.542, 1.58, 2.52, 2.82, 4.14), (4.27, 5.34, 8.87, 17.1)
+)
+RED_GREEN = Channel(
+    2,
+    23,
+    230 / 30,
+    0.15,
+    (0.0139, 0.021, 0.0889, 0.26, 0.519, 0.822, 1.16),
+    (0.868, 1.35, 1.92, 2.76),
+)
+YELLOW_BLUE = Channel(
+    2,
+    35,
+    350 / 30,
+    0.15,
+    (0.00675, 0.0116, 0.0629, 0.217, 0.467, 0.759, 1.08),
+    (0.774, 1.25, 1.83, 2.72),
+)
+
+
+def natural_energy(layout: Layout, channel: Channel = ACHROMATIC) -> Array:
     """e*: the mean energy of natural images in each band."""
-    energies = [*_NATURAL_ENERGY[: layout.scales + 1], _NATURAL_LOW_PASS[layout.scales]]
+    energies = [*channel.energy[: layout.scales + 1], channel.low_pass[layout.scales - 3]]
     return _per_band(energies, layout)
 
 

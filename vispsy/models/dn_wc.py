@@ -8,11 +8,9 @@ from pydantic import Field
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
-from vispsy._shared.parameters import Positive
 from vispsy.models.activations import Activation, ActivationName
 from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import Sensors
-from vispsy.models.dn_constants import natural_energy
 from vispsy.models.registry import MODELS
 from vispsy.numerics.band_pool import BandPool, pooled_pieces
 from vispsy.numerics.operators import Operator
@@ -21,6 +19,7 @@ from vispsy.numerics.pyramid import Layout
 # The excitatory centre, against the inhibitory surround. The paper gives neither figure.
 _CENTRE_WIDTH, _CENTRE_WEIGHT = 1 / 3, 0.5
 _SILENT = 1e-20
+Wiring = Literal["inhibitory", "excitatory-inhibitory"]
 
 
 @MODELS.register("dn-wc")
@@ -31,18 +30,14 @@ class DNWC(DN):
         H = D_(k/x) W D_(k g_n(x)/b)
 
     x is a first guess: the response of `dn` with the fixed `kernel` (section 4.3.3). W is the
-    Gaussian kernel with its widths multiplied by `width`, and n is `terms`. `kappa` scales k,
-    which here changes the response's shape as well as its size.
+    Gaussian kernel with its widths multiplied by `width`, and n is `terms`. Here `kappa`
+    changes the response's shape as well as its size.
     """
 
     activation: ActivationName = "gamma"
-    wiring: Literal["inhibitory", "excitatory-inhibitory"] = "inhibitory"
+    wiring: Wiring = "inhibitory"
     width: Annotated[float, Field(ge=0, le=100)] = 1.0
     terms: Annotated[int, Field(ge=1, le=1000)] = 10
-    kappa: Positive = 1.0
-
-    def dynamic_range(self, layout: Layout) -> Array:
-        return self.kappa * super().dynamic_range(layout)
 
     def connections(self, layout: Layout) -> Operator:
         """W. A positive weight inhibits."""
@@ -77,7 +72,7 @@ class DNWC(DN):
     def _right_weights(self, x: Sensors) -> Array:
         layout, f = x.layout, Activation(self.activation)
         gain = (self.dynamic_range(layout) / self.semisaturation(layout)).tolist()
-        natural, weights = natural_energy(layout).tolist(), np.empty_like(x.values)
+        natural, weights = self.natural_energy(layout).tolist(), np.empty_like(x.values)
         for band, (response, out) in layout.pieces(x.values, weights):
             out[:] = gain[band] * f.mean_slope(np.abs(response) / natural[band], self.terms)
         return weights

@@ -42,6 +42,11 @@ def kind_of(model: Model) -> str:
     return getattr(model, "kind", "brightness")
 
 
+def sees_colour(model: Model) -> bool:
+    """Whether an image file's colour is worth reading for it. A user's own model may look."""
+    return getattr(model, "sees_colour", not MODELS.name_of(type(model)))
+
+
 def respond(model: Model, stimulus: Stimulus) -> Any:
     """The model's response as it gave it, checked to be finite real numbers."""
     try:

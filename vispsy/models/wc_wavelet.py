@@ -12,6 +12,7 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.parameters import Count, Positive
 from vispsy.models import dn_constants as constants
 from vispsy.models.activations import Activation
+from vispsy.models.dn import Kappa
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_wc import DNWC
 from vispsy.models.registry import MODELS
@@ -30,14 +31,19 @@ class WaveletWC(DNWC):
         dx/dt = e − α x − W f(x),    α = b/k
 
     The paper does not give κ. With the default `kappa` the dynamics settle in its 500 steps.
+    "authors" is the κ of their scripts: that of `dn`, times a factor for each band.
     """
 
-    kappa: Positive = 3e-4
+    kappa: Kappa = 3e-4
     tol: Positive = 1e-5
     max_steps: Count = 2000
 
     def semisaturation(self, layout: Layout) -> Array:
         return super().semisaturation(layout) * constants.WC_SEMISATURATION_FACTOR.per_band(layout)
+
+    def dynamic_range(self, layout: Layout) -> Array:
+        factor = constants.WC_KAPPA_FACTOR.per_band(layout) if self.kappa == "authors" else 1
+        return factor * super().dynamic_range(layout)
 
     def attenuation(self, layout: Layout) -> Array:
         """α, for each band (Eq. 13)."""
@@ -83,7 +89,7 @@ class WaveletWC(DNWC):
         """J = −(D_α + W D_f′(x)) (Eq. 15)."""
         layout, w = x.layout, self.connections(x.layout)
         alpha = layout.spread(self.attenuation(layout), float)
-        natural = layout.spread(constants.natural_energy(layout), float)
+        natural = layout.spread(self.natural_energy(layout), float)
         slope = Activation(self.activation).slope(x.values / natural)
         return lambda v: -(alpha * v + w(slope * v))
 
@@ -111,7 +117,7 @@ class WaveletWC(DNWC):
         """Gives pieces of the decay of `x`, of `x`, which may then change, and of `other`."""
         layout, activity = like.layout, np.empty_like(like.values)
         alpha, f = self.attenuation(layout).tolist(), Activation(self.activation)
-        natural, pools = constants.natural_energy(layout).tolist(), self._pools(layout)
+        natural, pools = self.natural_energy(layout).tolist(), self._pools(layout)
 
         def pieces(x: Array, other: Array) -> _Pieces:
             for band, (own, active) in layout.pieces(x, activity):

@@ -58,6 +58,21 @@ class BandPool:
             out[:] = pooled
         return result
 
+    def row(self, index: int) -> Array:
+        """The kernel's row: the weight of each coefficient in the pool of this one."""
+        layout = self.layout
+        band = int(np.searchsorted(layout.starts, index, "right")) - 1
+        level = layout.bands[band].level
+        place = np.array(divmod(index - layout.starts[band], layout.grids[level][1])) * 2**level
+        planes = []
+        for weight, other in zip(self.weights[band], layout.bands, strict=True):
+            down, across = (
+                _unit_rows(at - np.arange(0, length, 2**other.level)[None], self.sigmas[level])
+                for at, length in zip(place, layout.shape, strict=True)
+            )
+            planes.append(weight * np.outer(down, across).ravel())
+        return np.concatenate(planes)
+
 
 def pooled_pieces(
     pools: Sequence[BandPool], vector: Array, *others: Array

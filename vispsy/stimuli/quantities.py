@@ -14,7 +14,7 @@ ILLUSION_SIZE = 200 / ILLUSION_PPD
 DARK, GREY, LIGHT, WHITE = 15.0, 50.0, 85.0, 100.0
 
 
-def _split_text(value: Any) -> Any:
+def split_text(value: Any) -> Any:
     return re.findall(r"[^\s,;\[\]()]+", value) if isinstance(value, str) else value
 
 
@@ -24,6 +24,6 @@ Dimensions = Annotated[int, Field(ge=1, le=2)]
 Luminances = Annotated[
     tuple[NonNegative, ...],
     Field(min_length=1),
-    BeforeValidator(_split_text),
+    BeforeValidator(split_text),
     Unit("cd/m², a list"),
 ]
