@@ -20,6 +20,7 @@ from vispsy.report import contact_sheet
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure, for_notebook
 from vispsy.stimuli import design, export, load_set, names
+from vispsy.stimuli.colour_spaces import find_space
 from vispsy.stimuli.design import Block
 from vispsy.stimuli.encoding import Encoding
 from vispsy.stimuli.registry import Generator, label_of
@@ -62,6 +63,7 @@ def export_stimuli(
     display: FilePath | Calibration | None = None,
     bits: Literal[8, 16] | None = None,
     gamma: float | None = None,
+    colour_space: FilePath | None = None,
     lossless: Literal["npy", "tiff"] = "npy",
     overwrite: bool = False,
 ) -> SavedSet:
@@ -77,12 +79,13 @@ def export_stimuli(
         display: export for this profile, at its resolution and through its curve.
         bits: the PNGs' depth: 8 unless the display has more.
         gamma: without a display, encode the PNGs' levels for this gamma; 1 by default.
+        colour_space: write RGB for this display: a name, or the file of its ICC profile.
         lossless: the format of the luminance files.
     """
     screen = None if display is None else display_of(display)
     if lossless not in ("npy", "tiff") or bits not in (None, 8, 16):
         raise InputError('lossless must be "npy" or "tiff", and bits 8 or 16.')
-    encoding, blocks = _encoding(bits, gamma, screen), _find(source)
+    encoding, blocks = _encoding(bits, gamma, screen, colour_space), _find(source)
     if screen:
         blocks = [block.with_values("ppd", [screen.ppd]) for block in blocks]
     for key, value in (settings or {}).items():
@@ -120,7 +123,13 @@ def export_stimuli(
     return SavedSet(Path(out), sentences)
 
 
-def _encoding(bits: int | None, gamma: float | None, screen: Display | None) -> Encoding:
+def _encoding(
+    bits: int | None, gamma: float | None, screen: Display | None, space: FilePath | None
+) -> Encoding:
+    if space is not None:
+        if screen or gamma is not None:
+            raise InputError("--colour-space has its own curve. Leave out --display and --gamma.")
+        return Encoding(bits or 8, space=find_space(os.fspath(space)))
     if screen is None:
         if gamma is not None and not 0.1 <= gamma <= 10:
             raise InputError(f"--gamma {gamma:g} is not a display's gamma. Give 0.1 to 10.")

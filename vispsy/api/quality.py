@@ -1,5 +1,6 @@
 """What `vispsy quality` does: the metrics of image quality, on one pair of images."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,9 @@ from vispsy._shared.settings import Settings
 from vispsy._shared.text_table import text_table
 from vispsy.models.discrimination import distance
 from vispsy.models.loading import Models, load_models
-from vispsy.models.registry import kind_of
+from vispsy.models.registry import kind_of, sees_colour
 from vispsy.scoring.tasks.quality import KINDS, METRICS
-from vispsy.stimuli.image_files.luminance import read_image
+from vispsy.stimuli.image_files.colour import read_picture
 from vispsy.stimulus import Stimulus
 
 
@@ -24,6 +25,7 @@ def quality(
     ppd: float,
     white: float | None,
     gamma: float | None,
+    colour_space: str | None,
     settings: Settings,
 ) -> str:
     """A row per model: its distance, or, for PSNR and SSIM, their usual value."""
@@ -34,9 +36,11 @@ def quality(
                 f"{label} is a {kind_of(model)} model, and image quality is read from a "
                 f"{' or '.join(KINDS)} model. Try {', '.join(METRICS)}."
             )
-    first, first_account = read_image(reference, ppd, white=white, gamma=gamma)
+    colour = any(map(sees_colour, loaded.values()))
+    read = partial(read_picture, ppd=ppd, gamma=gamma, colour=colour, colour_space=colour_space)
+    first, first_account = read(reference, white=white)
     # The same white for both, or a file of luminances would be scaled by its own brightest pixel.
-    second, second_account = read_image(distorted, ppd, white=first.white, gamma=gamma)
+    second, second_account = read(distorted, white=first.white)
     if first.luminance.shape != second.luminance.shape:
         sizes = ["{1}×{0} px".format(*each.luminance.shape) for each in (first, second)]
         raise InputError(

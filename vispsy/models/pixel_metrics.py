@@ -15,6 +15,7 @@ from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked
 from vispsy.models.registry import MODELS
 from vispsy.numerics.pieces import by_rows, few_rows
+from vispsy.stimuli.colour_spaces import srgb_levels
 from vispsy.stimulus import Stimulus
 
 _SSIM_WINDOW, _TILE = 11, 256
@@ -29,10 +30,7 @@ class _OnGreyLevels(Checked):
         check_memory(stimulus.luminance.shape, bytes_per_pixel=24)
 
         def encode(luminance: Array) -> Array:
-            linear = luminance / stimulus.white
-            return np.where(
-                linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055
-            )
+            return srgb_levels(luminance / stimulus.white)
 
         return by_rows(encode, stimulus.luminance, out=np.empty_like(stimulus.luminance))
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from vispsy._shared.arrays import Array
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.style import Figure, save_figure, styled
 from vispsy.stimuli.stored_set import load_set, read_index
@@ -41,8 +42,14 @@ def contact_sheet(folder: Path) -> Figure:
 def thumbnail(stimulus: Stimulus, longest: int = 400) -> Stimulus:
     """The stimulus averaged over blocks, so that no side is over `longest` pixels."""
     step = math.ceil(max(stimulus.luminance.shape) / longest)
-    small = Image.fromarray(stimulus.luminance.astype(np.float32)).reduce(step)
-    return Stimulus(np.asarray(small), stimulus.ppd / step, stimulus.white)
+
+    def small(plane: Array) -> Array:
+        return np.asarray(Image.fromarray(plane.astype(np.float32)).reduce(step))
+
+    if stimulus.is_colour:
+        xyz = np.dstack([small(plane) for plane in np.moveaxis(stimulus.xyz, 2, 0)])
+        return Stimulus.from_xyz(xyz, stimulus.ppd / step, stimulus.white)
+    return Stimulus(small(stimulus.luminance), stimulus.ppd / step, stimulus.white)
 
 
 def _caption(record: dict[str, Any]) -> str:

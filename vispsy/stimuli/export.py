@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vispsy._shared.arrays import Mask
+from vispsy._shared.arrays import Array, Mask
 from vispsy._shared.errors import InputError
 from vispsy._shared.progress import Progress, no_progress
 from vispsy._shared.provenance import plain
@@ -20,12 +20,11 @@ from vispsy.stimuli.design import Block, Condition, count
 from vispsy.stimuli.encoding import Encoding, write_png
 from vispsy.stimuli.registry import draw, label_of
 from vispsy.stimuli.stored_set import FORMAT_VERSION, INDEX, read_index
-from vispsy.stimulus import Stimulus
 
 Lossless = Literal["npy", "tiff"]
 MANIFEST = "manifest.csv"
 _FOLDERS = ("luminance", "images", "masks")
-FILES = (*_FOLDERS, INDEX, MANIFEST)
+FILES = (*_FOLDERS, "chromaticity", INDEX, MANIFEST)
 
 
 def write_set(
@@ -61,7 +60,12 @@ def _write_stimulus(
     stimulus = draw(condition.generator, {**condition.fixed, **condition.varied}, condition.home)
     image_file, luminance_file = f"images/{name}.png", f"luminance/{name}.{lossless}"
     error = encoding.write(stimulus, folder / image_file)
-    _write_luminance(stimulus, folder / luminance_file)
+    _write_lossless(stimulus.luminance, folder / luminance_file)
+    colour = {}
+    if stimulus.chromaticity is not None:
+        colour["chromaticity_file"] = f"chromaticity/{name}.{lossless}"
+        (folder / "chromaticity").mkdir(exist_ok=True)
+        _write_lossless(stimulus.chromaticity, folder / colour["chromaticity_file"])
     return {
         "format_version": FORMAT_VERSION,
         "name": name,
@@ -75,19 +79,23 @@ def _write_stimulus(
         "percept": asdict(stimulus.percept) if stimulus.percept else None,
         "checksum": stimulus.checksum,
         "luminance_file": luminance_file,
+        **colour,
         "image_file": image_file,
         "masks": {key: _write_mask(key, mask, folder) for key, mask in stimulus.targets.items()},
         "png": {"bits": encoding.bits, "curve": encoding.curve, "error": error},
     }
 
 
-def _write_luminance(stimulus: Stimulus, path: Path) -> None:
+def _write_lossless(values: Array, path: Path) -> None:
     if path.suffix == ".npy":
-        np.save(path, stimulus.luminance)
+        np.save(path, values)
     else:
         import tifffile
 
-        tifffile.imwrite(path, stimulus.luminance, photometric="minisblack", compression="zlib")
+        planes = "contig" if values.ndim == 3 else None
+        tifffile.imwrite(
+            path, values, photometric="minisblack", planarconfig=planes, compression="zlib"
+        )
 
 
 def _write_mask(target: str, mask: Mask, folder: Path) -> str:
@@ -135,7 +143,9 @@ def _column_groups(record: Mapping[str, Any]) -> list[dict[str, Any]]:
             "generator": record["generator"],
             "varied": _label({name: parameters[name] for name in record["varied"]}),
             "image_file": record["image_file"],
-            "luminance_file": record["luminance_file"],
+            **{
+                key: record[key] for key in ("luminance_file", "chromaticity_file") if key in record
+            },
             "width_px": columns,
             "height_px": rows,
         },

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from vispsy._shared.parameters import Luminance, NonNegative, Positive, Resoluti
 from vispsy.stimuli.checks import check_drawable, check_range
 from vispsy.stimuli.quantities import Angle
 from vispsy.stimuli.registry import GENERATORS
-from vispsy.stimulus import Stimulus, check_size
+from vispsy.stimulus import GREY_XYZ, Stimulus, check_size
 
 _MOST_TARGETS = 32
 
@@ -27,6 +27,8 @@ def image(
     white: White | None = None,
     black: Luminance = 0.0,
     gamma: Positive | None = None,
+    colour: bool = False,
+    colour_space: str | None = None,
     targets: File | None = None,
     contrast: NonNegative = 1.0,
     rotation: Angle = 0.0,
@@ -41,6 +43,9 @@ def image(
     `contrast` scales its departure from `background`, which is its mean unless given, and which
     fills the padding. `rotation` is anticlockwise.
 
+    With `colour` it keeps its colour, and the background is grey. `colour_space` states the display
+    that its levels are for: a name, or the file of an ICC profile.
+
     `targets` is an image of the same size that is black outside the targets. One other level marks
     `target`; several mark `target_1`, `target_2` and so on, darkest first. Without it the whole
     picture is `target`.
@@ -49,41 +54,62 @@ def image(
         raise InputError("it needs path: the image's file.")
     if not (ppd := ppd or image_ppd):
         raise InputError(f"{path} does not say how large it is in degrees. Give ppd.")
-    picture = _read(Path(path), white, gamma, 0.5)
-    luminance, white = picture.luminance, picture.white
+    picture = _read(Path(path), white, gamma, 0.5, colour, colour_space)
+    white, shape = picture.white, picture.luminance.shape
     if black >= white:
         raise InputError(f"black={black:g} must be below white={white:g}.")
+    # X, Y and Z are in units of grey's, so that each is treated as luminance is.
+    planes = (
+        [*np.moveaxis(picture.xyz / GREY_XYZ, 2, 0)] if picture.is_colour else [picture.luminance]
+    )
     if black:
-        luminance = black + luminance * (1 - black / white)
-    masks = _masks(Path(targets), luminance.shape) if targets else {}
-    masks = masks or {"target": np.ones(luminance.shape, dtype=bool)}
-    ground = float(luminance.mean()) if background is None else background
+        planes = [black + each * (1 - black / white) for each in planes]
+    masks = _masks(Path(targets), shape) if targets else {}
+    masks = masks or {"target": np.ones(shape, dtype=bool)}
+    y = len(planes) // 2
+    ground = float(planes[y].mean()) if background is None else background
     if contrast != 1:
-        luminance = ground + contrast * (luminance - ground)
+        planes = [ground + contrast * (each - ground) for each in planes]
     if contrast > 1 or ground > white:
-        check_range(np.append(luminance, ground), white, "contrast or background")
+        check_range(np.append(planes[y], ground), white, "contrast or background")
 
     zoom, margin = ppd / (image_ppd or ppd), round(padding * ppd)
-    luminance = _placed(luminance, zoom, rotation, margin, ground)
+    planes = [_placed(each, zoom, rotation, margin, ground) for each in planes]
     masks = {k: _placed(v * 1.0, zoom, rotation, margin, 0) >= 0.5 for k, v in masks.items()}
-    rows, columns = luminance.shape
+    rows, columns = planes[y].shape
     realised = {"width": columns / ppd, "height": rows / ppd, "background": ground}
-    return Stimulus(luminance, ppd, white, targets=masks, realised=realised)
+    if picture.is_colour:
+        xyz = np.stack(planes, axis=2) * GREY_XYZ
+        return Stimulus.from_xyz(xyz, ppd, white, targets=masks, realised=realised)
+    return Stimulus(planes[y], ppd, white, targets=masks, realised=realised)
 
 
-def _read(path: Path, white: float | None, gamma: float | None, behind: float) -> Stimulus:
+def _read(
+    path: Path,
+    white: float | None,
+    gamma: float | None,
+    behind: float,
+    colour: bool = False,
+    colour_space: str | None = None,
+) -> Stimulus:
     stamp = (path.resolve(), path.stat().st_mtime_ns, path.stat().st_size)
-    return _decoded(path, stamp, white, gamma, behind)
+    return _decoded(
+        path,
+        stamp,
+        white=white,
+        gamma=gamma,
+        behind=behind,
+        colour=colour,
+        colour_space=colour_space,
+    )
 
 
 # A search draws one file many times. The stamp is in the key so that an edit is seen.
 @lru_cache(maxsize=3)
-def _decoded(
-    path: Path, stamp: object, white: float | None, gamma: float | None, behind: float
-) -> Stimulus:
-    from vispsy.stimuli.image_files.luminance import read_image
+def _decoded(path: Path, stamp: object, **reading: Any) -> Stimulus:
+    from vispsy.stimuli.image_files.colour import read_picture
 
-    return read_image(path, 1, white=white, gamma=gamma, behind=behind)[0]
+    return read_picture(path, 1, **reading)[0]
 
 
 def _masks(path: Path, shape: tuple[int, ...]) -> dict[str, Mask]:

@@ -28,6 +28,7 @@ class _Entry(BaseModel):
     percept: Percept | None
     checksum: str
     luminance_file: str
+    chromaticity_file: str | None = None
     masks: dict[str, str]
 
 
@@ -92,6 +93,7 @@ class _StoredSet(Mapping[str, Stimulus]):
             self._read(entry.luminance_file),
             entry.ppd,
             entry.white,
+            chromaticity=self._read(entry.chromaticity_file) if entry.chromaticity_file else None,
             targets={target: self._read(file) for target, file in entry.masks.items()},
             percept=entry.percept,
             generator=entry.generator,
@@ -102,7 +104,8 @@ class _StoredSet(Mapping[str, Stimulus]):
             realised=entry.realised,
         )
         if stimulus.checksum != entry.checksum:
-            changed = self._folder / entry.luminance_file
+            files = filter(None, [entry.luminance_file, entry.chromaticity_file])
+            changed = " or ".join(str(self._folder / each) for each in files)
             raise InputError(f"{changed} does not match its checksum. {_REMEDY}")
         return stimulus
 

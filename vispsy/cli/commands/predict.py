@@ -18,6 +18,10 @@ def command(
     gamma: Annotated[
         float | None, typer.Option(help="Decode an image's levels by this gamma; 1 is linear.")
     ] = None,
+    colour_space: Annotated[
+        str | None,
+        typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
+    ] = None,
     settings: Settings = None,
     out: Out = Path("prediction"),
     overwrite: Overwrite = False,
@@ -33,6 +37,7 @@ def command(
             ppd=ppd,
             white=white,
             gamma=gamma,
+            colour_space=colour_space,
             settings=parsed(settings),
             overwrite=overwrite,
         )

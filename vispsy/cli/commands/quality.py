@@ -19,6 +19,10 @@ def command(
     gamma: Annotated[
         float | None, typer.Option(help="Decode the images' levels by this gamma; 1 is linear.")
     ] = None,
+    colour_space: Annotated[
+        str | None,
+        typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
+    ] = None,
     settings: Settings = None,
 ) -> None:
     """Measure how different two images look."""
@@ -32,6 +36,7 @@ def command(
             ppd=ppd,
             white=white,
             gamma=gamma,
+            colour_space=colour_space,
             settings=parsed(settings),
         )
     )

@@ -32,6 +32,10 @@ def command(
         float | None,
         typer.Option(help="Without --display, encode PNG levels for this gamma; 1 by default."),
     ] = None,
+    colour_space: Annotated[
+        str | None,
+        typer.Option(help="Write RGB for: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
+    ] = None,
     lossless: Annotated[
         Literal["npy", "tiff"], typer.Option(help="The format of the luminance files.")
     ] = "npy",
@@ -50,6 +54,7 @@ def command(
             display=display,
             bits=bits,
             gamma=gamma,
+            colour_space=colour_space,
             lossless=lossless,
             overwrite=overwrite,
         )
