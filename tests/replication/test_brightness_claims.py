@@ -17,9 +17,52 @@ def run(name, *labels):
 
 
 def test_the_2d_models_show_the_nine_illusions_and_not_the_oriented_two():
-    findings = run("illusions", "wc2d", "lhe2d").findings
-    assert [each.holds for each in findings] == ([True] * 9 + [False] * 2) * 2
-    assert all(each.holds == each.published for each in findings)
+    findings = run("illusions", "wc2d (authors)", "lhe2d (authors)", "wc2d", "lhe2d").findings
+    shown = [True] * 9 + [False] * 2
+    assert [each.holds for each in findings] == shown * 4
+    # The paper is judged by its own conventions alone.
+    assert [each.published for each in findings] == shown * 2 + [None] * 22
+
+
+@pytest.mark.parametrize(
+    ("illusion", "value", "turns_on"),
+    [
+        ("simultaneous-contrast", 0.048, {"the rims": -0.038}),
+        ("dungeon", 0.065, {"rescaling": -0.234}),
+    ],
+)
+def test_a_verdict_that_turns_on_the_reading_says_so(illusion, value, turns_on):
+    study = CLAIMS["illusions"]()
+    effect = study.measure(study.models["wc3d (authors)"], illusion)
+    assert effect.value == pytest.approx(value, abs=2e-3)
+    assert effect.turns_on == pytest.approx(turns_on, abs=2e-3)
+    assert f"turns on {next(iter(turns_on))}" in effect.note
+
+
+def test_lhe_descends_an_energy_and_wc_is_no_gradient():
+    study = CLAIMS["field-theory"]()
+    outcome = replicate({"field-theory": replace(study, cases=study.cases[:1])}, jobs=1)
+    assert [(each.model, each.holds) for each in outcome["field-theory"].findings] == [
+        ("lhe2d", True),
+        ("wc2d", False),
+        ("lhe2d", True),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("grating", "bars", "width", "upper"),
+    [(0.2, 4, 80, "dark"), (0.4, 6, 40, "light"), (0.8, 12, 20, "dark")],
+)
+def test_the_two_targets_are_where_betz_et_al_put_them(grating, bars, width, upper):
+    expected = np.full((512, 512), 0.5)
+    square = slice(256 - bars * width // 2, 256 + bars * width // 2)
+    expected[square, square] = np.resize([0.525, 0.475], bars).repeat(width)[:, None]
+    above = np.s_[256 - width : 256, 226 - width : 226]
+    expected[above] = expected[256 : 256 + width, 286 : 286 + width] = 0.5
+    shown = white_in_noise.two_targets(grating)
+    np.testing.assert_allclose(shown.luminance / shown.white, expected)
+    assert shown.targets[upper][above].all()
+    assert shown.targets[upper].sum() == width**2
 
 
 def test_the_survey_takes_every_brightness_model_and_the_control():

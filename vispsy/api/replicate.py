@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from vispsy._shared.errors import InputError
 from vispsy._shared.output import optional_folder
 from vispsy._shared.progress import progress_bar
 from vispsy._shared.settings import Settings
@@ -37,7 +36,7 @@ class Replication(Savable):
         figures = {
             block.name: block.figure
             for name, outcome in self._outcomes.items()
-            for block in report.claim_blocks(name)(outcome)
+            for block in report.claim_blocks(name, outcome)
             if isinstance(block, Picture)
         }
         return for_notebook(one_of("figure", figures, figure or next(iter(figures), "")))
@@ -53,6 +52,7 @@ def replicate(
     claims: str | Sequence[str] | None = None,
     models: Models = None,
     *,
+    data: FilePath | None = None,
     settings: Settings | None = None,
     jobs: int = 0,
     out: FilePath | None = None,
@@ -61,15 +61,21 @@ def replicate(
     """Check the papers' claims, and redraw their figures.
 
     Args:
-        claims: names from `vispsy list claims`. By default, all.
+        claims: names from `vispsy list claims`. By default, all that have their data.
         models: as for `vispsy.score`. By default, each paper's own.
-        settings, jobs, out, overwrite: as for `vispsy.score`.
+        data: the folder that holds MNIST, for `inrf-networks`.
+        settings: parameters of `models`, or without them of the claims.
+        jobs, out, overwrite: as for `vispsy.score`.
     """
     named = labelled(models)
-    if settings and not named:
-        raise InputError("--set changes the models of --models, and none is named. Add --models.")
     names = [claims] if isinstance(claims, str) else claims or ()
-    studies = study.choose_studies(names, load_models(named, settings))
+    studies = study.choose_studies(
+        names,
+        load_models(named, settings if named else None),
+        None if named else settings,
+        Path(data) if data else None,
+        Path(out, "checkpoints") if out else None,
+    )
     parameters = {
         name: {label: describe(model) for label, model in each.models.items()}
         for name, each in studies.items()

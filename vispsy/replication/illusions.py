@@ -4,7 +4,7 @@ No measure depends on the unit or the origin of the model's response.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -14,13 +14,14 @@ from scipy import ndimage
 from vispsy import stimuli
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import unknown
+from vispsy.models.neural_fields import rescaled
 from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus
 
 SMALLEST_EFFECT = 0.01
 """As a share of the response's range: about the least step of luminance that people notice."""
 SMALLEST_CONTRAST_GAIN = 0.05
-# A model's blur reaches about this many pixels into a target. A note says where that decides.
+# A model's blur reaches about this many pixels into a target.
 _RIM = 2
 
 _DIFFERENCE = f"difference between the targets ≥ {SMALLEST_EFFECT} of the range"
@@ -52,14 +53,31 @@ _ORDER = {
 }
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How responses are read: with the targets' `rims`, and with each image `rescaled` alone."""
+
+    rims: bool = True
+    rescaled: bool = False
+
+
+WHOLE_TARGETS = Reading()
+AS_AUTHORS = Reading(rims=False, rescaled=True)
+"""The authors read line profiles by eye, of images that each have their own scale."""
+
+
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """`value` is positive in the direction that people see. `responses` are to `panels`."""
+    """`value` is positive in the direction that people see. `responses` are to `panels`.
+
+    `turns_on` has the value under each other reading that would reverse the verdict.
+    """
 
     value: float
     holds: bool
     responses: Sequence[Array]
     note: str = ""
+    turns_on: Mapping[str, float] = field(default_factory=dict)
 
 
 @cache
@@ -68,36 +86,52 @@ def panels(illusion: str) -> list[Stimulus]:
     return [stimuli.make(illusion, **each) for each in _PANELS.get(illusion, [{}])]
 
 
-def illusion_effect(model: Model, illusion: str) -> Effect:
+def illusion_effect(model: Model, illusion: str, reading: Reading = WHOLE_TARGETS) -> Effect:
     """The model's effect on one of `ILLUSIONS`, judged as `CRITERIA` says."""
     if illusion not in CRITERIA:
         raise unknown("illusion", illusion, ILLUSIONS)
-    responses = [brightness(model, each) for each in panels(illusion)]
+    needed = [illusion, "chevreul"] if illusion == "chevreul-cancellation" else [illusion]
+    seen = {name: [brightness(model, each) for each in panels(name)] for name in needed}
+    effect = _read(illusion, seen, reading)
+    rims = f"{'Without' if reading.rims else 'With'} the targets' rims"
+    scale = "With both images on one scale" if reading.rescaled else "With each image rescaled"
+    notes, turns_on = [effect.note], {}
+    for cause, phrase, other in [
+        ("the rims", rims, replace(reading, rims=not reading.rims)),
+        ("rescaling", scale, replace(reading, rescaled=not reading.rescaled)),
+    ]:
+        if (changed := _read(illusion, seen, other)).holds != effect.holds:
+            notes.append(f"The verdict turns on {cause}. {phrase} it is {changed.value:.3f}.")
+            turns_on[cause] = changed.value
+    return replace(effect, note=" ".join(notes).strip(), turns_on=turns_on)
+
+
+def _read(illusion: str, seen: Mapping[str, Sequence[Array]], reading: Reading) -> Effect:
+    responses = [*map(rescaled, seen[illusion])] if reading.rescaled else seen[illusion]
     if illusion == "poggendorff":
         return _completion(responses[0])
     if illusion == "tilt":
         return _contrast_gain(responses)
     if illusion == "chevreul-cancellation":
-        return cancellation(illusion_effect(model, "chevreul").value, responses)
-    value, inner = (_difference(illusion, responses, rim) for rim in (0, _RIM))
-    holds = value >= SMALLEST_EFFECT
-    note = f"Without the targets' rims it is {inner:.3f}."
-    return Effect(value, holds, responses, "" if holds == (inner >= SMALLEST_EFFECT) else note)
+        return cancellation(_read("chevreul", seen, reading).value, responses, reading)
+    value = difference(illusion, responses, reading)
+    return Effect(value, value >= SMALLEST_EFFECT, responses)
 
 
-def _difference(illusion: str, responses: Sequence[Array], rim: int = 0) -> float:
+def difference(illusion: str, responses: Sequence[Array], reading: Reading) -> float:
     """The target that people see as lighter, less the other, as a share of the range."""
     means: dict[str, float] = {}
     for stimulus, response in zip(panels(illusion), responses, strict=True):
-        flat = ndimage.morphological_gradient(stimulus.luminance, 2 * rim + 1) == 0
+        across = 1 if reading.rims else 2 * _RIM + 1
+        flat = ndimage.morphological_gradient(stimulus.luminance, across) == 0
         means |= {name: response[mask & flat].mean() for name, mask in stimulus.targets.items()}
     lighter, darker = _ORDER.get(illusion, ("on_dark", "on_light"))
     return _share(means[lighter] - means[darker], np.ptp(responses))
 
 
-def cancellation(scalloping: float, responses: Sequence[Array]) -> Effect:
+def cancellation(scalloping: float, responses: Sequence[Array], reading: Reading) -> Effect:
     """How much of Chevreul's `scalloping` the reversed bands lose. To invert it is not to."""
-    remaining = _difference("chevreul-cancellation", responses)
+    remaining = difference("chevreul-cancellation", responses, reading)
     fall = scalloping - abs(remaining)
     note = f"Scalloping goes from {scalloping:.3f} to {remaining:.3f}."
     return Effect(fall, fall >= max(SMALLEST_EFFECT, scalloping / 2), responses, note)

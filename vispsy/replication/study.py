@@ -3,14 +3,18 @@
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
 from vispsy._shared.errors import InputError
 from vispsy._shared.parallel import run_all
+from vispsy._shared.parameters import checked, parameters_of
 from vispsy._shared.progress import Progress, no_progress
 from vispsy._shared.registry import Registry
+from vispsy._shared.settings import Settings, share_settings
 from vispsy.models.registry import Model, kind_of
+from vispsy.replication.drawings import Drawing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,15 +47,18 @@ class Study:
         measure: the evidence from one model in one case. It and its result must pickle.
         judge: the findings, from a model's label, the model, and its evidence by case. A
             finding gets the convergence notes of the case that its claim ends in, or of all.
+        draw: a model's figures, from its label and its evidence. Without it they are drawn by the
+            module of the study's name in `vispsy.report.claims`.
     """
 
     title: str
     summary: str
-    models: Mapping[str, Model]
+    models: Mapping[str, Any]
     kinds: Sequence[str] = ("brightness",)
     cases: Sequence[Hashable] = (None,)
     measure: Callable[[Any, Any], Any]
     judge: Callable[[str, Any, Mapping[Any, Any]], Iterable[Finding]]
+    draw: Callable[[str, Mapping[Any, Any]], Iterable[Drawing]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +73,31 @@ class Replicated:
 CLAIMS: Registry[Study] = Registry("claim", "vispsy.replication.claims")
 
 
-def choose_studies(names: Sequence[str], models: Mapping[str, Model]) -> dict[str, Study]:
-    """The named studies, or all. Given `models`, each tests those that it applies to."""
-    studies = {name: CLAIMS[name]() for name in names or CLAIMS.names()}
+def needs_data(name: str) -> bool:
+    return "data" in parameters_of(CLAIMS[name])
+
+
+def choose_studies(
+    names: Sequence[str],
+    models: Mapping[str, Model],
+    settings: Settings | None = None,
+    data: Path | None = None,
+    checkpoints: Path | None = None,
+) -> dict[str, Study]:
+    """The named studies, or all that have their data.
+
+    Given `models`, each tests those that it applies to. `settings` are of the studies themselves.
+    """
+    chosen = names or [name for name in CLAIMS.names() if data or not needs_data(name)]
+    known = {name: parameters_of(CLAIMS[name]) for name in chosen}
+    if data and not any(map(needs_data, chosen)):
+        raise InputError("none of these claims reads --data. Leave it out.")
+    if settings and not any(known.values()):
+        raise InputError("--set changes the models of --models, and none is named. Add --models.")
+    studies = {}
+    for name, given in share_settings(settings, known).items():
+        places = {"data": data, "checkpoints": checkpoints} if needs_data(name) else {}
+        studies[name] = CLAIMS[name](**places | checked(name, known[name], given))
     if not models:
         return studies
     for name, study in studies.items():

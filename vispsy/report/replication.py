@@ -1,6 +1,6 @@
 """What `vispsy replicate` writes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +10,7 @@ import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
 from vispsy.replication.study import Finding, Replicated
+from vispsy.report.drawings import picture
 from vispsy.report.page import (
     FIGURES,
     PAGE,
@@ -48,7 +49,7 @@ def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
     ]
     sections = [
         Section(
-            outcome.study.title, [Paragraph(outcome.study.summary), *claim_blocks(name)(outcome)]
+            outcome.study.title, [Paragraph(outcome.study.summary), *claim_blocks(name, outcome)]
         )
         for name, outcome in outcomes.items()
     ]
@@ -88,8 +89,11 @@ def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
     return [each for each in findings if each.published not in (None, each.holds)]
 
 
-def claim_blocks(name: str) -> Callable[[Replicated], Sequence[Block]]:
-    return import_module(f"vispsy.report.claims.{name.replace('-', '_')}").blocks
+def claim_blocks(name: str, outcome: Replicated) -> Sequence[Block]:
+    if (draw := outcome.study.draw) is None:
+        return import_module(f"vispsy.report.claims.{name.replace('-', '_')}").blocks(outcome)
+    drawings = [each for label, own in outcome.evidence.items() for each in draw(label, own)]
+    return [findings_table(outcome.findings), *map(picture, drawings)]
 
 
 def _row(finding: Finding) -> dict[str, str]:

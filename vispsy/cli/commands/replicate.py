@@ -17,6 +17,9 @@ def command(
         str,
         typer.Option(help="Names or module:name, with commas. By default, each paper's own."),
     ] = "",
+    data: Annotated[
+        Path | None, typer.Option(help="The folder that holds MNIST, for inrf-networks.")
+    ] = None,
     settings: Settings = None,
     out: Out = Path("replication"),
     overwrite: Overwrite = False,
@@ -27,6 +30,7 @@ def command(
         vispsy.replicate(
             claims,
             comma_separated(models),
+            data=data,
             settings=parsed(settings),
             jobs=jobs,
             out=out,

@@ -1,6 +1,6 @@
-"""Contrast response curves under masking (Malo et al. 2024, Fig. 13; Malo & Bertalmío, Fig. 2)."""
+"""Contrast response curves under masking (Malo et al. 2024, Fig. 13; Malo & Bertalmío, Fig. 4)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import product
 
@@ -9,8 +9,12 @@ import numpy as np
 from vispsy import models, stimuli
 from vispsy._shared.arrays import Array
 from vispsy.models.discrimination import response_curve
+from vispsy.models.dn_cascade import RATE
 from vispsy.models.registry import Model
+from vispsy.replication.drawings import Curves, Drawing
 from vispsy.replication.study import CLAIMS, Finding, Study
+from vispsy.stimuli.drawing import offsets
+from vispsy.stimuli.noise import band_noise
 from vispsy.stimulus import Stimulus
 
 Pattern = tuple[float, float]
@@ -21,59 +25,97 @@ MASKERS: list[Pattern] = list(product((3.0, 12.0), (0.0, 90.0)))
 TEST_CONTRASTS = np.array([0, 0.0625, 0.125, 0.25, 0.375, 0.5])
 MASKER_CONTRASTS = (0.0, 0.15, 0.30, 0.45)
 _PHASES = (0, 90, 180, 270)
-_MODEL_A, _NAIVE = "dn (Model A)", "dn (Model B naive)"
-_LOW, _HIGH = "cross-masking-low", "cross-masking-high"
+_NOISE_SEEDS = range(4)
+_SIDE, _SIGMA = 64, 0.2
+_AUTHORS = "dn-wc (authors' κ)"
+_LOW, _HIGH = "unlike-masker-low", "unlike-masker-high"
 _PUBLISHED = {
-    "dn-wc": dict.fromkeys(["frequency-selectivity", "saturation", "rising", _LOW, _HIGH], True),
-    "dn": {_LOW: True, _HIGH: True},
-    _MODEL_A: {_LOW: True, _HIGH: False},
-    _NAIVE: {_HIGH: False},
+    _AUTHORS: dict.fromkeys(["frequency-selectivity", "saturation", "rising", _LOW, _HIGH], True),
+    "dn (authors' κ)": {_LOW: True, _HIGH: True},
 }
 
 
 @CLAIMS.register("dn-masking")
 def dn_masking() -> Study:
     """Frequency selectivity, saturation and cross-masking in divisive normalization."""
+    patterns = (
+        "Here the tests are Gabor patches on gratings, and the tuned sensor's response to a test "
+        "is averaged over four phases of the grating. The paper's own patterns are noisy, and it "
+        "is judged on those."
+    )
+    return _study("dn-masking", "Contrast response curves", patterns, _on_gratings, {})
+
+
+@CLAIMS.register("dn-masking-noisy")
+def dn_masking_noisy() -> Study:
+    """The same with the paper's kind of pattern: noisy Gabor patches on noisy gratings."""
+    patterns = (
+        "Here the patterns are noise an octave and 30° wide, with the RMS of a grating of the same "
+        "contrast. The response is the RMS change in the tuned sensors under the test, over four "
+        "samples."
+    )
+    title = "Contrast response curves, with noisy patterns"
+    return _study("dn-masking-noisy", title, patterns, _on_noise, _PUBLISHED)
+
+
+_Curve = Callable[[Model, Pattern, Pattern, float], Array]
+_Published = Mapping[str, Mapping[str, bool]]
+
+
+def _study(group: str, title: str, patterns: str, curve: _Curve, published: _Published) -> Study:
     return Study(
-        title="Contrast response curves",
+        title=title,
         summary="Malo et al. (2024, Fig. 13) find that a sensor answers more to a low-frequency "
         "test than to a high one, saturates, and is masked most by a background like its test. "
-        "Malo & Bertalmío find that Model A and the naive Model B fail for high-frequency tests. "
-        "The papers give no frequencies, and use noisy patterns. Here the tests are Gabor patches "
-        "on gratings, and the tuned sensor's response to a test is averaged over four phases of "
-        "the grating.",
+        f"They give no frequencies. {patterns}",
         models={
+            _AUTHORS: models.make("dn-wc", kappa="authors"),
+            "dn (authors' κ)": models.make("dn", kappa="authors"),
             "dn-wc": models.make("dn-wc"),
             "dn": models.make("dn"),
-            _NAIVE: models.make("dn", kernel="watson-solomon"),
-            _MODEL_A: models.make("dn", kernel="intraband"),
         },
         kinds=(),
         cases=list(TESTS),
-        measure=_curves,
-        judge=_judge,
+        measure=partial(_curves, curve),
+        judge=partial(_judge, group, published),
+        draw=partial(_figure, group),
     )
 
 
-def _curves(model: Model, test: str) -> Array:
+def _curves(curve: _Curve, model: Model, test: str) -> Array:
     """The response that the test adds, by masker, masker contrast and test contrast."""
-    frequency, orientation = TESTS[test]
-
-    def curve(masker: Pattern, contrast: float, phase: float) -> Array:
-        draw = partial(_draw, TESTS[test], masker, contrast, phase)
-        responses = response_curve(
-            model, draw, TEST_CONTRASTS, frequency=frequency, orientation=orientation
-        )
-        return np.abs(responses - responses[0])
-
-    curves = np.empty((len(MASKERS), len(MASKER_CONTRASTS), len(TEST_CONTRASTS)))
-    curves[:, 0] = curve(MASKERS[0], 0, 0)
-    for row, masker in zip(curves, MASKERS, strict=True):
-        row[1:] = [
-            np.mean([curve(masker, contrast, phase) for phase in _PHASES], axis=0)
-            for contrast in MASKER_CONTRASTS[1:]
+    alone = curve(model, TESTS[test], MASKERS[0], 0)
+    return np.array(
+        [
+            [alone, *(curve(model, TESTS[test], masker, each) for each in MASKER_CONTRASTS[1:])]
+            for masker in MASKERS
         ]
-    return curves
+    )
+
+
+def _on_gratings(model: Model, test: Pattern, masker: Pattern, contrast: float) -> Array:
+    curves = []
+    for phase in _PHASES if contrast else _PHASES[:1]:
+        draw = partial(_draw, test, masker, contrast, phase)
+        curve = response_curve(model, draw, TEST_CONTRASTS, frequency=test[0], orientation=test[1])
+        curves.append(np.abs(curve - curve[0]))
+    return np.mean(curves, axis=0)
+
+
+def _on_noise(model: Model, test: Pattern, masker: Pattern, contrast: float) -> Array:
+    def noise(pattern: Pattern, seed: int) -> Array:
+        return band_noise(_SIDE, pattern[0] / RATE, 1, pattern[1], 30, seed) / np.sqrt(2)
+
+    radius = np.hypot(*offsets(_SIDE, _SIDE // 2, _SIDE // 2)) / RATE
+    changes = []
+    for seed in _NOISE_SEEDS:
+        patch = noise(test, 2 * seed) * np.exp(-0.5 * (radius / _SIGMA) ** 2)
+        ground = 1 + contrast * noise(masker, 2 * seed + 1)
+        images = [np.clip(ground + each * patch, 0, 2) for each in TEST_CONTRASTS]
+        bands = np.array([model.predict(Stimulus(each, RATE, 2)).band(*test) for each in images])
+        step = _SIDE // bands.shape[1]
+        changes.append((bands - bands[0])[:, radius[::step, ::step] <= _SIGMA])
+    return np.sqrt(np.mean(np.square(changes), axis=(0, 2)))
 
 
 def _draw(
@@ -85,7 +127,7 @@ def _draw(
         test_frequency=test[0],
         test_orientation=test[1],
         test_phase=90,
-        test_sigma=0.2,
+        test_sigma=_SIGMA,
         masker_contrast=masker_contrast,
         masker_frequency=masker[0],
         masker_orientation=masker[1],
@@ -95,15 +137,17 @@ def _draw(
     )
 
 
-def _judge(label: str, model: Model, curves: Mapping[str, Array]) -> Iterator[Finding]:
+def _judge(
+    group: str, published: _Published, label: str, model: Model, curves: Mapping[str, Array]
+) -> Iterator[Finding]:
     def finding(claim: str, value: float, holds: bool, criterion: str) -> Finding:
         return Finding(
-            claim=f"dn-masking/{claim}",
+            claim=f"{group}/{claim}",
             model=label,
             value=float(value),
             holds=bool(holds),
             criterion=criterion,
-            published=_PUBLISHED.get(label, {}).get(claim),
+            published=published.get(label, {}).get(claim),
         )
 
     alone = {test: each[0, 0] for test, each in curves.items()}
@@ -124,6 +168,33 @@ def _judge(label: str, model: Model, curves: Mapping[str, Array]) -> Iterator[Fi
         # The area under a curve on the strongest masker, against that with no masker.
         masking = -20 * np.log10(each[:, -1].sum(axis=1) / alone[test].sum())
         like = MASKERS.index(TESTS[test])
+        # The paper compares only these two, which differ in frequency and in orientation.
+        lead = masking[like] - masking[-1 - like]
+        rule = "dB of masking by the like masker, less that by the most unlike: over 0"
+        yield finding(f"unlike-masker-{test}", lead, lead > 0 and masking[like] > 0, rule)
         lead = masking[like] - np.delete(masking, like).max()
         rule = "dB of masking by the like masker, less the most by another: over 0"
         yield finding(f"cross-masking-{test}", lead, lead > 0 and masking[like] > 0, rule)
+
+
+def _figure(group: str, label: str, curves: Mapping[str, Array]) -> list[Drawing]:
+    def name(pattern: Pattern) -> str:
+        return f"{pattern[0]:g} c/deg {'horizontal' if pattern[1] else 'vertical'}"
+
+    rows = [
+        [
+            Curves(
+                name(masker),
+                "Test contrast",
+                f"Test: {name(TESTS[test])}" * (masker == MASKERS[0]),
+                {
+                    f"Masker contrast {contrast:g}": (TEST_CONTRASTS, curve)
+                    for contrast, curve in zip(MASKER_CONTRASTS, by_contrast, strict=True)
+                },
+            )
+            for masker, by_contrast in zip(MASKERS, by_masker, strict=True)
+        ]
+        for test, by_masker in curves.items()
+    ]
+    caption = f"{label}: the response that a test adds, at each contrast of each masker."
+    return [Drawing(f"{group}-{label}", caption, rows, share_y=True)]

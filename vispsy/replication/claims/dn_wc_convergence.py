@@ -14,13 +14,12 @@ from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_constants import natural_energy
 from vispsy.models.wc_wavelet import WaveletWC
 from vispsy.numerics.operators import Operator
+from vispsy.replication.sensors import relative_error, steady_state
 from vispsy.replication.study import CLAIMS, Finding, Study
-from vispsy.stimulus import Stimulus
 
-PAPERS_PACE, DNS_RANGE = "wc-wavelet", "wc-wavelet (kappa=1)"
+AUTHORS = "wc-wavelet (authors' κ)"
 STEPS, STRIDE = 650, 10
-# The second model takes hundreds of steps to settle, so it gets one patch of each photograph.
-_PATCHES = {WaveletWC.kappa: 45, 1.0: 8}
+_PATCHES = 16
 # The patch for the time course and the spectrum. The first is nearly black.
 _TEXTURED = 2
 
@@ -64,12 +63,11 @@ def dn_wc_convergence() -> Study:
         summary="Malo et al. (2024, Table 1 and Figs. 5 and 7) find that on 40×40 natural patches "
         "the steady state of Wilson-Cowan dynamics is close to divisive normalization with the "
         "kernel of their Eq. 13, in 12 configurations, and is stable. The two agree where α x is "
-        "large against W f(x), and that depends on κ, which the paper does not give. So there are "
-        "two rows: the default κ settles in the paper's number of steps, and kappa=1 keeps the "
-        "range of dn.",
+        "large against W f(x), and that depends on κ. The paper is judged at the κ of the authors' "
+        "scripts. At vispsy's default the wiring hardly matters, so agreement there is trivial.",
         models={
-            PAPERS_PACE: WaveletWC(scales=3),
-            DNS_RANGE: WaveletWC(scales=3, kappa=1, tol=1e-3),
+            AUTHORS: WaveletWC(scales=3, kappa="authors"),
+            "wc-wavelet": WaveletWC(scales=3),
         },
         kinds=(),
         cases=CONFIGURATIONS,
@@ -80,24 +78,16 @@ def dn_wc_convergence() -> Study:
 
 def _measure(base: WaveletWC, configuration: Configuration) -> Evidence:
     model = replace(base, **configuration._asdict())
-    states = [_steady_state(model, patch) for patch in patches(_PATCHES[model.kappa], 40)]
+    states = [steady_state(model, patch) for patch in patches(_PATCHES, 40)]
     errors = np.median([_errors(model, e, x) for e, x in states], axis=0)
     # A slope is far more sensitive than an error to how nearly x has settled.
-    e, x = _steady_state(replace(model, tol=3e-6, max_steps=20000), patches(_TEXTURED, 40)[-1])
+    e, x = steady_state(replace(model, tol=3e-6, max_steps=20000), patches(_TEXTURED, 40)[-1])
     alpha = model.attenuation(e.layout)
-    course = []
-    if model.kappa == WaveletWC.kappa:
-        target = model.normalize(e, x)
-        course = [_error(target, now) for now in islice(model.evolve(e), 0, STEPS + 1, STRIDE)]
+    target = model.normalize(e, x)
+    course = [relative_error(target, now) for now in islice(model.evolve(e), 0, STEPS + 1, STRIDE)]
     eigenvalue = float(model.spectrum(x)[0] / alpha.min())
     convergence, inverse, activation, dominance = map(float, errors)
     return Evidence(convergence, inverse, activation, dominance, eigenvalue, np.array(course))
-
-
-def _steady_state(model: WaveletWC, patch: Stimulus) -> tuple[Sensors, Sensors]:
-    y = model.linear_response(patch)
-    e = Sensors(model.energy(y), y.layout)
-    return e, Sensors(model.settle(e), y.layout)
 
 
 def _errors(model: WaveletWC, e: Sensors, x: Sensors) -> tuple[float, float, float, float]:
@@ -112,9 +102,9 @@ def _errors(model: WaveletWC, e: Sensors, x: Sensors) -> tuple[float, float, flo
     second = w(slope / alpha * first)
     series = _series(lambda v: w(slope / alpha * v), first)
     return (
-        _error(model.normalize(e, x), x.values),
-        np.inf if series is None else _error(first + second, series),
-        _error(slope * x.values, activity),
+        relative_error(model.normalize(e, x), x.values),
+        np.inf if series is None else relative_error(first + second, series),
+        relative_error(slope * x.values, activity),
         float(np.linalg.norm(first) / np.linalg.norm(w(activity))),
     )
 
@@ -132,10 +122,6 @@ def _series(operator: Operator, term: Array) -> Array | None:
     return None
 
 
-def _error(approximate: Array, exact: Array) -> float:
-    return float(100 * np.sum((approximate - exact) ** 2) / np.sum(exact**2))
-
-
 def _judge(
     label: str, model: WaveletWC, evidence: Mapping[Configuration, Evidence]
 ) -> Iterator[Finding]:
@@ -144,10 +130,22 @@ def _judge(
     with_width = [each for case, each in evidence.items() if case.width > 0]
     least = min(each.dominance for each in every)
     dominance = f"α x is at least {least:.3g} times W f(x)."
+    each_at_1 = ", ".join(
+        f"{each.convergence:.2g} for {case.wiring} {case.activation}"
+        for case, each in evidence.items()
+        if case.width == 1
+    )
     worst = "The largest relative MSE in %"
     for claim, values, limit, rule, note in [
-        ("reference-width", [e.convergence for e in reference], 3, f"{worst} at ×1", dominance),
+        (
+            "reference-width",
+            [e.convergence for e in reference],
+            3,
+            f"{worst} at ×1",
+            f"It is {each_at_1}. {dominance}",
+        ),
         ("every-width", [e.convergence for e in every], 6, worst, dominance),
+        ("pace", [float(e.course[-1]) for e in every], 6, f"{worst} after {STEPS} steps", ""),
         ("inverse", [e.inverse for e in with_width], 10, f"{worst} of Eq. 11, ×0 apart", ""),
         ("activation", [e.activation for e in every], 10, f"{worst} of f(x) ≈ g₁₀(x) x", ""),
         ("stable", [e.eigenvalue for e in every], 0, "The largest eigenvalue over α", ""),
@@ -158,6 +156,6 @@ def _judge(
             value=max(values),
             holds=max(values) < limit,
             criterion=f"{rule}: under {limit}",
-            published=True if label == PAPERS_PACE else None,
+            published=True if label == AUTHORS else None,
             note="The series does not converge." if np.isinf(max(values)) else note,
         )

@@ -1,15 +1,14 @@
 """The shape of the kernel that Wilson-Cowan dynamics imply (Malo et al. 2024, section 4.3)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
 
 import numpy as np
 
 from vispsy._shared.arrays import Array
 from vispsy.data.photographs import patches
-from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import RATE, Sensors
 from vispsy.models.dn_wc import DNWC
+from vispsy.replication.sensors import by_octave, fixed_kernel
 from vispsy.replication.study import CLAIMS, Finding, Study
 from vispsy.stimulus import Stimulus
 
@@ -28,8 +27,9 @@ def dn_wc_kernel() -> Study:
         summary="Malo et al. (2024, Figs. 10 and 12) find that the weights at the left and the "
         "right of W in their Eq. 13 are high-pass, as are those that had been tuned by hand, and "
         "that a sensor's pool stretches along a collinear surround. The weights are medians over "
-        "45 natural patches. The surround is a horizontal grating of 24 c/deg.",
-        models={"dn-wc": DNWC()},
+        "45 natural patches. The surround is a horizontal grating of 24 c/deg. The model has the "
+        "authors' κ.",
+        models={"dn-wc": DNWC(kappa="authors")},
         kinds=(),
         cases=("weights", "pools"),
         measure=_measure,
@@ -49,20 +49,10 @@ def _measure(model: DNWC, case: str) -> Array:
     return np.array([_pool(model, phase) for phase in _PHASES])
 
 
-def _first_guess(model: DNWC, stimulus: Stimulus) -> Sensors:
-    return DN(**{each.name: getattr(model, each.name) for each in fields(DN)}).predict(stimulus)
-
-
 def _weights(model: DNWC, patch: Stimulus) -> Array:
     """The left and the right weight, by octave from the high-pass residual to the low-pass."""
-    x = _first_guess(model, patch)
-    octaves = x.layout.spread(np.array([band.octave for band in x.layout.bands]))
-    return np.array(
-        [
-            [np.median(side[octaves == octave]) for octave in np.unique(octaves)]
-            for side in model.kernel_weights(x)
-        ]
-    )
+    x = fixed_kernel(model).predict(patch)
+    return np.array([by_octave(Sensors(side, x.layout)) for side in model.kernel_weights(x)])
 
 
 def _pool(model: DNWC, phase: float) -> Array:
@@ -70,7 +60,7 @@ def _pool(model: DNWC, phase: float) -> Array:
     middle = _SIDE // 2
     cycles = _FREQUENCY * (np.arange(_SIDE) - middle) / RATE + phase / 360
     column = 0.5 * (1 + _CONTRAST * np.cos(2 * np.pi * cycles))
-    x = _first_guess(model, Stimulus(np.tile(column[:, None], _SIDE), RATE))
+    x = fixed_kernel(model).predict(Stimulus(np.tile(column[:, None], _SIDE), RATE))
 
     def own_band(values: Array) -> Array:
         # The finest oriented scale, which holds 24 c/deg together with the high-pass residual.

@@ -6,11 +6,22 @@ from functools import partial
 
 from vispsy import models
 from vispsy._shared.arrays import Array
-from vispsy.models.field_presets import table_1
+from vispsy.models.field_presets import CANCELLATION_IN_CODE, table_1
 from vispsy.models.registry import Model
-from vispsy.replication.illusions import CRITERIA, ILLUSIONS, Effect, cancellation, illusion_effect
+from vispsy.replication.illusions import (
+    AS_AUTHORS,
+    CRITERIA,
+    ILLUSIONS,
+    WHOLE_TARGETS,
+    Effect,
+    Reading,
+    cancellation,
+    illusion_effect,
+)
 from vispsy.replication.study import CLAIMS, Finding, Study
 from vispsy.stimulus import Stimulus
+
+FIELDS = ("wc2d", "lhe2d", "wc3d", "lhe3d")
 
 
 @dataclass(frozen=True)
@@ -18,13 +29,17 @@ class _Table1:
     """A field model whose parameters change with the illusion, as they do in the paper."""
 
     name: str
+    conventions: str = "vispsy"
 
     def tuned(self, illusion: str) -> Model:
-        if illusion in table_1(self.name):
-            return models.make(f"{self.name}@{illusion}")
+        rows = table_1(self.name)
+        if illusion == "chevreul-cancellation" and self.conventions != "vispsy":
+            illusion = CANCELLATION_IN_CODE if CANCELLATION_IN_CODE in rows else illusion
+        if illusion in rows:
+            return models.make(f"{self.name}@{illusion}", conventions=self.conventions)
         # The paper gives no parameters for a failure, so take those of its one success.
-        row = table_1("lhe3d")[illusion]
-        return models.make(self.name, **{k: row[k] for k in ("sigma_mu", "sigma_w", "lam", "m")})
+        row = {k: v for k, v in table_1("lhe3d")[illusion].items() if k != "band"}
+        return models.make(self.name, conventions=self.conventions, **row)
 
     def predict(self, stimulus: Stimulus) -> Array:
         return self.tuned(str(stimulus.generator)).predict(stimulus)
@@ -38,8 +53,12 @@ def illusions() -> Study:
         summary="Bertalmío et al. (2020) report that WC and LHE, in 2D and in 3D, show nine "
         "brightness illusions, and that only LHE-3D shows the Poggendorff and Tilt illusions. "
         "As there, these four models get new parameters for each illusion, from its Table 1. The "
-        "paper judges line profiles by eye; here each effect is a number.",
-        models={name: _Table1(name) for name in ("wc2d", "lhe2d", "wc3d", "lhe3d")},
+        "paper judges line profiles by eye; here each effect is a number. The paper is judged by "
+        "the models marked (authors): they follow the conventions of the authors' code, which "
+        "rescales each image by itself, and are read without the targets' rims. The others follow "
+        "vispsy's conventions, and are read over whole targets, with a pair on one scale.",
+        models={f"{name} (authors)": _Table1(name, "authors-unscaled") for name in FIELDS}
+        | {name: _Table1(name) for name in FIELDS},
         cases=ILLUSIONS,
         measure=_measure,
         judge=partial(judge_effects, "illusions"),
@@ -47,10 +66,12 @@ def illusions() -> Study:
 
 
 def _measure(model: Model, illusion: str) -> Effect:
-    effect = illusion_effect(model, illusion)
+    reading = _reading(model)
+    effect = illusion_effect(model, illusion, reading)
     if illusion == "chevreul-cancellation" and isinstance(model, _Table1):
-        before = illusion_effect(model.tuned(illusion), "chevreul").value
-        verb = "also falls" if cancellation(before, effect.responses).holds else "does not fall"
+        before = illusion_effect(model.tuned(illusion), "chevreul", reading).value
+        falls = cancellation(before, effect.responses, reading).holds
+        verb = "also falls" if falls else "does not fall"
         note = (
             f"With these parameters for both images it starts at {before:.3f}, and {verb} enough."
         )
@@ -58,9 +79,15 @@ def _measure(model: Model, illusion: str) -> Effect:
     return effect
 
 
+def _reading(model: Model) -> Reading:
+    is_papers = isinstance(model, _Table1) and model.conventions != "vispsy"
+    return AS_AUTHORS if is_papers else WHOLE_TARGETS
+
+
 def judge_effects(
     group: str, label: str, model: Model, effects: Mapping[str, Effect]
 ) -> Iterator[Finding]:
+    shown = table_1(model.name) if isinstance(model, _Table1) else ()
     for illusion, effect in effects.items():
         yield Finding(
             claim=f"{group}/{illusion}",
@@ -68,6 +95,6 @@ def judge_effects(
             value=effect.value,
             holds=effect.holds,
             criterion=CRITERIA[illusion],
-            published=illusion in table_1(model.name) if isinstance(model, _Table1) else None,
+            published=illusion in shown if _reading(model) == AS_AUTHORS else None,
             note=effect.note,
         )

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Mapping
 
-from matplotlib.figure import Figure
-
 from vispsy.replication.claims.dn_wc_convergence import (
-    PAPERS_PACE,
+    AUTHORS,
     STEPS,
     STRIDE,
     Configuration,
     Evidence,
 )
+from vispsy.replication.drawings import Curves, Drawing
 from vispsy.replication.study import Replicated
-from vispsy.report.page import Block, Picture, Table, number
+from vispsy.report.drawings import picture
+from vispsy.report.page import Block, Table, number
 from vispsy.report.replication import findings_table
-from vispsy.report.style import PAGE_WIDTH, line_style, styled
 
 
 def blocks(outcome: Replicated) -> list[Block]:
@@ -26,13 +25,8 @@ def blocks(outcome: Replicated) -> list[Block]:
         )
         for label, evidence in outcome.evidence.items()
     ]
-    course = Picture(
-        "dn-wc-convergence",
-        _figure(outcome.evidence[PAPERS_PACE]),
-        f"{PAPERS_PACE} on one patch, from x = e in Euler steps of 1e-5. The curves coincide where "
-        "the wiring matters little.",
-    )
-    return [findings_table(outcome.findings), course, *tables]
+    courses = [picture(_courses(label, evidence)) for label, evidence in outcome.evidence.items()]
+    return [findings_table(outcome.findings), *courses, *tables]
 
 
 def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
@@ -48,18 +42,20 @@ def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
     }
 
 
-@styled
-def _figure(evidence: Mapping[Configuration, Evidence]) -> Figure:
-    figure = Figure(figsize=(PAGE_WIDTH, 2.8))
-    wirings = list(dict.fromkeys(case.wiring for case in evidence))
-    (panels,) = figure.subplots(1, len(wirings), sharey=True, squeeze=False)
-    for axes, wiring in zip(panels, wirings, strict=True):
-        for index, case in enumerate(case for case in evidence if case.wiring == wiring):
-            label = f"{case.activation} ×{case.width:g}"
-            steps = range(0, STEPS + 1, STRIDE)
-            axes.semilogy(steps, evidence[case].course, label=label, **line_style(index))
-        axes.set(title=wiring.capitalize(), xlabel="Euler steps", ylabel="Relative MSE (%)")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.label_outer()
-    figure.axes[0].legend()
-    return figure
+def _courses(label: str, evidence: Mapping[Configuration, Evidence]) -> Drawing:
+    panels = [
+        Curves(
+            wiring.capitalize(),
+            "Euler steps",
+            "Relative MSE (%)",
+            {
+                f"{case.activation} ×{case.width:g}": (range(0, STEPS + 1, STRIDE), each.course)
+                for case, each in evidence.items()
+                if case.wiring == wiring
+            },
+            log="y" if label != AUTHORS else "",
+        )
+        for wiring in dict.fromkeys(case.wiring for case in evidence)
+    ]
+    caption = f"{label} on one patch, from x = e in Euler steps of 1e-5, as in the paper."
+    return Drawing(f"dn-wc-convergence-{label}", caption, [panels], share_y=True)

@@ -29,7 +29,23 @@ def blocks(outcome: Replicated) -> list[Block]:
         "Each figure shows the stimulus and the responses, over their profiles along the orange "
         "line. Shading marks the targets, or in grating induction the inducer's dark bars."
     )
-    return [effects_table(outcome.findings), guide, *pictures]
+    return [effects_table(outcome.findings), _fragile(outcome), guide, *pictures]
+
+
+def _fragile(outcome: Replicated) -> Table:
+    rows = [
+        {
+            "Illusion": illusion,
+            "Model": label,
+            "Turns on": cause,
+            "Value": number(effect.value, 3),
+            "Read the other way": number(other, 3),
+        }
+        for label, effects in outcome.evidence.items()
+        for illusion, effect in effects.items()
+        for cause, other in effect.turns_on.items()
+    ]
+    return Table(rows, "The verdicts that turn on the targets' rims, or on rescaling each image.")
 
 
 def effects_table(findings: Sequence[Finding]) -> Table:
@@ -67,7 +83,8 @@ def _figure(
         row, column = divmod(index, columns)
         above, below = (figure.add_subplot(grid[2 * row + each, column]) for each in (0, 1))
         above.imshow(np.hstack(images), cmap="gray")  # A pair shares one grey scale.
-        above.set(title=title, xticks=[], yticks=[])
+        above.set_title(title, fontsize=7)
+        above.set(xticks=[], yticks=[])
         above.spines[:].set(visible=True, color="0.7")
         if index == 0:
             for panel, y, x in lines:
