@@ -21,6 +21,7 @@ from vispsy.models.stored_fit import read_fit
 from vispsy.report.page import number
 from vispsy.scoring import ranking
 from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.predictor import predict_all
 from vispsy.scoring.sources import load_benchmarks
 
 ROOT = Path(__file__).parents[1]
@@ -111,7 +112,7 @@ def scored_row(benchmark: Benchmark, spec: str, seen: list[str]) -> dict[str, An
     kept = WORK / "scores" / f"{benchmark.name}.{spec}.csv"
     if not kept.exists():
         with progress_bar(f"{spec} on {benchmark.name}") as progress:
-            readouts = ranking.predict_all(benchmark, {spec: make(spec)}, progress=progress)
+            readouts = predict_all(benchmark, {spec: make(spec)}, progress=progress)
         kept.parent.mkdir(parents=True, exist_ok=True)
         ranking.score(benchmark, readouts).scores.to_csv(kept)
     score = pd.read_csv(kept).iloc[0]

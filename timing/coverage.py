@@ -1,24 +1,18 @@
-"""`python -m timing.coverage`: the statistics' intervals, checked on simulated observers."""
+"""`python -m timing.coverage`: the psychometric fits' intervals, checked on simulated observers."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtr
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.text_table import text_table
-from vispsy.scoring.benchmark import Benchmark, Measure
-from vispsy.scoring.comparisons import over_conditions, over_observers
-from vispsy.statistics.mixed import model_effect
-from vispsy.statistics.observers import correlations, group_means
 from vispsy.statistics.psychometric import NoFitError, Psychometric, fit_psychometric
 
 LEVELS, LAPSE = np.linspace(-2.5, 2.5, 7), 0.02
 WIDTH = 3.2897  # Of the unit normal, from 5% to 95%.
 GUESSES = {"2AFC": 0.5, "equal asymptote": "lapse"}
-_CONDITIONS = 18
 
 
 def simulated_counts(rng: np.random.Generator, task: str, trials: int) -> Array:
@@ -64,50 +58,6 @@ def beside_psignifit(rng: np.random.Generator, task: str) -> tuple[Psychometric,
     return fit_psychometric(LEVELS, counts, 80, guess=GUESSES[task]), theirs
 
 
-def benchmark_of(values: Array, link: Any = "line", **fields: Any) -> Benchmark:
-    """From simulated results: conditions × observers."""
-    observers = pd.DataFrame(values).rename(columns=str)
-    conditions = group_means(observers).assign(level=range(len(values)), weight=1.0, scored=True)
-    words = dict.fromkeys(["name", "title", "source"], "simulated")
-    usual = {"conditions": conditions, "observers": observers, "ceiling": np.nan, "simulated": True}
-    return Benchmark(
-        **words | usual | fields, measure=Measure("Result", "units", link), predict=None
-    )
-
-
-def group_rates(observers: int, runs: int) -> dict[str, float]:
-    """Observers have an offset (SD 1), a gain (1 ± 0.3) and noise (SD 1). Two models are noisy."""
-    rng = np.random.default_rng(0)
-
-    def group(truth: Array, groups: int = 1) -> Array:
-        offset, gain = rng.normal([[0], [1]], [[1], [0.3]], (groups, 2, observers)).swapaxes(0, 1)
-        noise = rng.normal(size=(groups, _CONDITIONS, observers))
-        return offset[:, None] + gain[:, None] * truth[:, None] + noise
-
-    # Over all conditions, an r is 1 over the root of the product of its two sides' variances.
-    overall = (1 + 1 / observers) ** -0.5 * ((1 + 0.7**2) ** -0.5 - (1 + 1.5**2) ** -0.5)
-    outcomes = []
-    for _ in range(runs):
-        truth, near, far = rng.normal(size=(3, _CONDITIONS))
-        readouts = {"near": truth + 0.7 * near, "far": truth + 1.5 * far}
-        means = group(truth, 500).mean(axis=2)
-        r = {name: correlations(readout, means).mean() for name, readout in readouts.items()}
-        values = group(truth)[0]
-        benchmark = benchmark_of(values)
-        by_observers, mixed = over_observers(benchmark, readouts), model_effect(values, truth)
-        by_error = over_observers(benchmark_of(values, link="offset"), readouts)
-        cases = [
-            (by_observers.interval("near"), r["near"]),
-            (by_error.interval("near"), (means - readouts["near"]).std(axis=1).mean()),
-            (by_observers.difference("near", "far")[1:], r["near"] - r["far"]),
-            (over_conditions(benchmark, readouts).difference("near", "far")[1:], overall),
-            ((mixed.low, mixed.high), truth.std()),
-        ]
-        outcomes.append([low < true < high for (low, high), true in cases])
-    names = ("r", "RMSE", "difference over observers", "difference over conditions", "mixed slope")
-    return dict(zip(names, np.mean(outcomes, axis=0), strict=True))
-
-
 def _disagreements(task: str, runs: int) -> Iterator[list[float]]:
     rng = np.random.default_rng(0)
     for _ in range(runs):
@@ -134,7 +84,6 @@ def main() -> None:
             [_show({"task": t, "trials": 7 * n}, psychometric_rates(t, n, 400)) for t, n in designs]
         )
     )
-    print(text_table([_show({"observers": count}, group_rates(count, 400)) for count in (4, 11)]))
     names = ("threshold", "width", "interval's length")
     medians = {task: np.median(list(_disagreements(task, 20)), axis=0) for task in GUESSES}
     print(

@@ -11,7 +11,7 @@ LUMS = (10, 20, 40, 50, 70)
 def test_scores_inrf_and_repeats_itself_under_one_seed(cli):
     outcome = cli(*QUICK, "--out", "a")
     assert outcome.status == 0
-    assert "7/7" in outcome.err
+    assert "14/14" in outcome.err
     (score,) = pd.read_csv("a/scores.csv").itertuples()
     predictions = pd.read_csv("a/predictions.csv").query("scored")
     assert score.r == pytest.approx(predictions["observed"].corr(predictions["predicted"]))
@@ -78,7 +78,8 @@ def test_a_users_table_gets_every_table_and_keeps_its_text(cli):
     assert {name: len(table) for name, table in tables.items()} == {
         "scores": 2,
         "predictions": 10,
-        "comparisons": 2,
+        "baselines": 3,
+        "comparisons": 14,
         "observers": 15,
         "observer_scores": 9,
         "mixed": 3,

@@ -13,11 +13,11 @@ from vispsy import InputError
 from vispsy._shared.fingerprint import fingerprint
 from vispsy._shared.parallel import workers
 from vispsy.fitting import summary
-from vispsy.fitting.cache import model_key, open_cache, stimuli_key
 from vispsy.fitting.cross_validation import cross_validate
 from vispsy.fitting.folds import assign_folds
 from vispsy.fitting.space import Space
 from vispsy.scoring.benchmark import Benchmark, Measure
+from vispsy.scoring.cache import model_key, open_cache, stimuli_key
 from vispsy.scoring.fit_plan import Bounds, FitPlan
 
 
@@ -34,6 +34,8 @@ class Bump:
 
 
 def read_out(model, rows):
+    if not isinstance(model, Bump):
+        return rows["x"].to_numpy()  # The baseline.
     return model.predict(rows["x"].to_numpy())
 
 
@@ -53,6 +55,10 @@ def benchmark(name="bump", low=0, high=8, noise=0.02):
     )
 
 
+def scores_of(fit):
+    return pd.concat(each.scores for each in summary.held_out_scores(fit))
+
+
 FREE = {"centre": {"low": 0, "high": 10}, "width": {"low": 0.2, "high": 5, "log": True}}
 PLAN = FitPlan(model=f"{__name__}:Bump", free=FREE, hold_out="group", starts=8)
 
@@ -60,7 +66,7 @@ PLAN = FitPlan(model=f"{__name__}:Bump", free=FREE, hold_out="group", starts=8)
 @pytest.fixture
 def fit(tmp_path):
     def run(benchmarks, plan=PLAN, cache="cache", pool=None):
-        with open_cache(tmp_path / cache) as store, pool or workers(1, None) as calls:
+        with open_cache(cache and tmp_path / cache) as store, pool or workers(1, None) as calls:
             return cross_validate(plan, Space.of(plan), benchmarks, store, calls)
 
     return run
@@ -70,7 +76,7 @@ def test_one_parameter_set_is_recovered_from_two_data_sets(fit):
     result = fit([benchmark("rising", 0, 4), benchmark("falling", 4, 8)])
     values = result.space.values(result.best.point)
     assert values == pytest.approx({"centre": 4.2, "width": 1.3}, abs=0.05)
-    scores = summary.scores(result)
+    scores = scores_of(result)
     assert (scores["rmse"] < 0.03).all()
     assert (scores[["rmse_constant", "rmse_unfitted"]] > 0.5).all(axis=None)
 
@@ -86,7 +92,7 @@ def test_held_out_data_has_no_say_in_its_own_prediction(fit):
 
 
 def test_fitting_noise_looks_better_in_sample_than_held_out(fit):
-    row = summary.scores(fit([benchmark(noise=50)])).iloc[0]
+    row = scores_of(fit([benchmark(noise=50)])).iloc[0]
     assert row.rmse_in_sample < row.rmse
 
 
@@ -116,15 +122,15 @@ def test_an_interrupted_fit_resumes_without_repeating_work(fit):
 
 
 def test_the_cache_tells_parameters_stimuli_and_files_apart(tmp_path):
-    assert model_key(Bump()) == model_key(Bump()) != model_key(Bump(width=1 + 1e-12))
+    assert model_key(Bump(), "") == model_key(Bump(), "") != model_key(Bump(width=1 + 1e-12), "")
     image = tmp_path / "image.png"
     image.write_text("one")
-    key = fingerprint(partial(read_out, files={"a": image}))
+    key = fingerprint(partial(read_out, files={"a": image}), files=True)
     rows = pd.DataFrame({"x": [1.0]})
     assert stimuli_key(key, rows) == stimuli_key(key, rows.copy()) != stimuli_key(key, rows + 1)
-    assert key == fingerprint(partial(read_out, files={"a": image}))
+    assert key == fingerprint(partial(read_out, files={"a": image}), files=True)
     image.write_text("another")
-    assert key != fingerprint(partial(read_out, files={"a": image}))
+    assert key != fingerprint(partial(read_out, files={"a": image}), files=True)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
@@ -177,3 +183,29 @@ def test_random_folds_are_even(folds, seed, scored):
         sizes = assign_folds([data], plan)[0][:scored].value_counts()
         assert len(sizes) == min(folds, scored)
         assert sizes.max() - sizes.min() <= 1
+
+
+def test_groups_of_several_columns_are_held_out_whole(fit):
+    first, second = benchmark("first"), benchmark("second")
+    second = replace(second, conditions=second.conditions.assign(family=np.arange(24) // 4))
+    plan = PLAN.model_copy(update={"hold_out": ["family", "group"], "folds": 2})
+    for table, column in zip(fit([first, second], plan).tables, ["group", "family"], strict=True):
+        assert table.groupby(column)["fold"].nunique().max() == 1
+        assert table["fold"].nunique() == 2
+
+
+def test_a_whole_data_set_is_predicted_from_the_others(fit):
+    plan, other = PLAN.model_copy(update={"hold_out": "benchmark"}), benchmark("other", 1, 7)
+    spoilt = replace(other, conditions=other.conditions.assign(observed=np.cos(np.arange(24))))
+    before, after = (fit([benchmark(), each], plan) for each in (other, spoilt))
+    assert (scores_of(before)["rmse"] < 0.04).all()
+    assert after.tables[1]["held_out_raw"].tolist() == before.tables[1]["held_out_raw"].tolist()
+
+
+def test_the_held_out_r_of_pure_noise_is_unbiased(fit):
+    data, plan = benchmark(), PLAN.model_copy(update={"hold_out": None, "starts": 2, "steps": 1})
+    noises = np.random.default_rng(0).normal(size=(10, 24))
+    sets = (replace(data, conditions=data.conditions.assign(observed=each)) for each in noises)
+    table = pd.concat(scores_of(fit([each], plan, None)) for each in sets)
+    assert abs(table["r"].mean()) < 0.2
+    assert table["beats_baseline"].sum() <= 1

@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from vispsy import InputError
 from vispsy.scoring.agreement import agreement
 
 X, EVEN = np.linspace(0, 1, 18), np.ones(18)
@@ -59,8 +58,7 @@ def test_an_offset_cannot_mend_a_wrong_slope():
 
 
 def test_too_few_conditions():
-    with pytest.raises(InputError, match="too few"):
-        agreement("line", X[:3], X[:3], EVEN[:3])
+    assert agreement("line", X[:3], X[:3], EVEN[:3]).direction == "too few conditions"
 
 
 @given(seed=st.integers(0, 1000), sign=st.sampled_from([-1, 1]))

@@ -6,6 +6,7 @@ import vispsy
 from tests.scoring.examples import built, texts
 from vispsy import InputError
 from vispsy.scoring import ranking
+from vispsy.scoring.predictor import predict_all
 from vispsy.scoring.tasks.quality import METRICS
 
 NOISE = (2, 5, 12, 30)
@@ -42,7 +43,7 @@ def table(folder, column):
 
 def scores(benchmark, *names):
     models = {name: vispsy.models.make(name) for name in names}
-    readouts = ranking.predict_all(benchmark, models, jobs=1)
+    readouts = predict_all(benchmark, models, jobs=1)
     return ranking.score(benchmark, readouts).scores.set_index("model")
 
 
@@ -61,7 +62,7 @@ def test_each_reference_is_computed_once(tid):
             return stimulus.luminance
 
     model = Counting()
-    ranking.predict_all(built("image-quality", data=tid), {"own": model}, jobs=1)
+    predict_all(built("image-quality", data=tid), {"own": model}, jobs=1)
     assert model.calls == 2 + 8
 
 
@@ -92,9 +93,13 @@ def test_mistakes_are_named(tmp_path):
     save(tmp_path / "noisy" / "5.png", 0, side=20)
     with pytest.raises(InputError, match=r"a.png and noisy.5.png: cannot compare 24×24"):
         scores(benchmark, "psnr")
-    save(tmp_path / "noisy" / "5.png", 0)
-    with pytest.raises(InputError, match=r"5.png has the luminance of a.png"):
-        scores(benchmark, "psnr")
+
+
+def test_an_image_that_equals_its_reference_is_left_out_only_where_it_must_be(tid):
+    save(tid / "distorted_images" / "i01_01_1.bmp", 1)
+    result = vispsy.score(vispsy.benchmark("image-quality", data=tid), ["psnr", "ssim"], jobs=1)
+    assert result.scores.set_index("model")["n"].to_dict() == {"psnr": 7, "ssim": 8}
+    assert "no finite value in 1 of the 8" in result.verdicts["image-quality"]
 
 
 def test_the_public_files_are_read(public_data):

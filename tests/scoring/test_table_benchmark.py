@@ -10,7 +10,8 @@ from scipy.special import ndtr
 from tests.scoring.examples import texts
 from vispsy import InputError, models, stimuli
 from vispsy.models.discrimination import threshold
-from vispsy.scoring.ranking import predict_all, score
+from vispsy.scoring.predictor import predict_all
+from vispsy.scoring.ranking import score
 from vispsy.scoring.sources import load_benchmarks
 
 PATCH = """

@@ -64,12 +64,11 @@ def test_bakers_mean_is_no_observer_and_its_decibels_are_re_one_percent(tmp_path
 
 
 @pytest.mark.parametrize(("name", "text"), [("foley1994", FOLEY), ("baker2024", BAKER)])
-def test_a_known_threshold_is_recovered_or_held_at_the_highest_contrast(tmp_path, name, text):
+def test_a_known_threshold_is_recovered_or_not_reached(tmp_path, name, text):
     benchmark, model = build(tmp_path, name, text), Peak()
     np.testing.assert_allclose(benchmark.predict(model, benchmark.conditions), -40, atol=0.01)
     model.criterion = 2
-    highest = 20 * np.log10(1 - benchmark.conditions["masker_contrast"] / 100)
-    np.testing.assert_allclose(benchmark.predict(model, benchmark.conditions), highest, atol=0.02)
+    assert np.isinf(benchmark.predict(model, benchmark.conditions)).all()
 
 
 def test_an_accelerating_dn_has_a_dipper(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 
 from tests.scoring.examples import built, texts
 from vispsy import InputError, stimuli
-from vispsy.scoring.ranking import predict_all
+from vispsy.scoring.predictor import predict_all
 
 
 class Sideways:

@@ -1,15 +1,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special, stats
-from statsmodels.regression.mixed_linear_model import MixedLM
+from statsmodels.formula.api import ols
 
-from timing.coverage import benchmark_of, group_rates
+from timing import calibration
+from timing.calibration import benchmark_of
 from vispsy.report.verdict import verdict
 from vispsy.scoring.agreement import agreement
-from vispsy.scoring.comparisons import compare_models, over_conditions, over_observers
-from vispsy.scoring.individuals import OTHERS, observer_scores
+from vispsy.scoring.baselines import OTHERS
+from vispsy.scoring.individuals import observer_scores
 from vispsy.scoring.ranking import score
+from vispsy.statistics.group import Results, parts
 from vispsy.statistics.mixed import condition_effect, model_effect
 from vispsy.statistics.observers import noise_ceiling
 
@@ -28,20 +32,20 @@ def test_the_ceiling_is_the_r_of_the_truth(count):
     rng = np.random.default_rng(0)
     truth = rng.normal(size=600)
     table = pd.DataFrame(truth[:, None] + 1.5 * rng.normal(size=(600, count)))
-    assert noise_ceiling(table) == pytest.approx(
+    assert noise_ceiling(Results(table.to_numpy())) == pytest.approx(
         table.mean(axis=1).corr(pd.Series(truth)), abs=0.04
     )
 
 
 def test_one_observer_has_no_ceiling():
-    assert np.isnan(noise_ceiling(pd.DataFrame({"a": [1.0, 2, 4, 3], "b": np.nan})))
+    assert np.isnan(noise_ceiling(Results(np.array([[1.0], [2], [4], [3]]))))
 
 
 def test_the_mixed_model_recovers_its_variances():
     truth, values = observers(40, 20)
     values[::7, ::3] = np.nan
     fit = model_effect(values, 100 * truth)
-    assert fit.status == "converged"
+    assert fit.status == "fitted"
     found = (fit.slope, fit.sd_observer, fit.sd_slope, fit.sd_residual)
     assert found == pytest.approx((1.5, 2, 0.5, 1), abs=0.12)
 
@@ -50,48 +54,61 @@ def test_the_test_of_conditions_is_the_repeated_measures_anova():
     values = observers(5, 6, noise=4)[1]
     residuals = values - values.mean(0) - values.mean(1, keepdims=True) + values.mean()
     ratio = 6 * values.mean(1).var(ddof=1) / ((residuals**2).sum() / 20)
-    assert condition_effect(values).p == pytest.approx(stats.f.sf(ratio, 4, 20), rel=0.02)
+    assert condition_effect(values).p == pytest.approx(stats.f.sf(ratio, 4, 20), rel=1e-6)
 
 
-def test_trouble_in_a_mixed_model_is_shown(monkeypatch):
-    truth, values = observers(12, 6)
-    assert model_effect(values - values.mean(axis=0), truth).status.startswith("singular")
-    assert model_effect(values, 0 * truth).status == "not fitted: the readout is flat"
-    fit = MixedLM.fit
-    monkeypatch.setattr(MixedLM, "fit", lambda self, method: fit(self, method="nm", maxiter=1))
-    assert model_effect(values, truth).status.startswith("did not converge")
+@given(st.integers(0, 999), st.booleans())
+def test_the_groups_results_are_the_condition_effects(seed, are_shares):
+    rng = np.random.default_rng(seed)
+    values = np.where(rng.random((8, 5)) < 0.35, np.nan, rng.random((8, 5)))
+    values[:, 0], values[0] = rng.random(8), rng.random(5)
+    results = Results(values, rng.integers(1, 99, values.shape) if are_shares else None)
+    assert results.means_of([np.ones(5)])[0] == pytest.approx(results.means())
+    if not are_shares:
+        table = pd.DataFrame(values).rename_axis("c").reset_index().melt("c", var_name="o")
+        full = ols("value ~ C(c) + C(o)", table.dropna()).fit().predict(table)
+        assert results.means() == pytest.approx(full.groupby(table["c"]).mean().to_numpy())
 
 
-def test_intervals_cover_the_truth():
-    rates = group_rates(observers=6, runs=40)
-    assert min(rates.values()) >= 0.85
-    assert np.mean(list(rates.values())) < 1
+def test_observers_who_share_no_condition_give_no_means():
+    values = np.array([[1, np.nan, np.nan], [2, 3, np.nan], [np.nan, 4, 5], [np.nan, np.nan, 6]])
+    assert len(parts(Results(values).weights)) == 1
+    assert np.isnan(Results(values).means_of([[1, 0, 1]])).all()
 
 
-@pytest.mark.parametrize("link", ["line", "offset"])
-def test_the_bootstrap_is_the_plain_loop(link):
+@pytest.mark.parametrize("count", [6, 18, 50])
+def test_tests_and_intervals_hold_their_level(count):
+    """A quick version of the table in docs/statistics.md, with its kinds of figure pooled."""
+    rates = pd.concat(
+        calibration.rates(f, count, 25) for f in (calibration.scored, calibration.fitted)
+    )
+    assert rates.filter(like="null").mean() < 0.1
+    assert 0.89 < rates.filter(like="covers").mean() < 1
+    assert rates.filter(like="beats a constant").mean() > (0.1 if count == 6 else 0.7)
+
+
+@pytest.mark.parametrize("link", ["line", "none"])
+def test_the_interval_over_observers_is_the_plain_jackknife(link):
     truth, values = observers(10, 5)
-    values[0, 0] = np.nan
     readout = truth + np.cos(np.arange(10))
-    resampled = over_observers(benchmark_of(values, link=link), {"m": readout})
-    taken = np.random.default_rng(0).multinomial(5, np.full(5, 0.2), 20)
-    means = [np.nanmean(np.repeat(values, each, axis=1), axis=1) for each in [1, *taken]]
-    slow = [getattr(agreement(link, readout, m, np.ones(10)), resampled.statistic) for m in means]
-    assert resampled.values["m"][:21] == pytest.approx(slow)
+    (row,) = score(benchmark_of(values, link), {"m": readout}).scores.itertuples()
+    means = [values.mean(1), *(np.delete(values, each, 1).mean(1) for each in range(5))]
+    figures = [agreement(link, readout, each, np.ones(10)) for each in means]
+    whole, *rounds = (np.arctanh(f.r) if link == "line" else f.rmse for f in figures)
+    ends = whole + np.array([-1, 1]) * 2.776445 * np.sqrt(4 * np.var(rounds))
+    expected = np.tanh(ends) if link == "line" else ends.clip(0)
+    assert [row.observers_low, row.observers_high] == pytest.approx(expected, rel=1e-5)
 
 
 def test_pairing_tells_close_models_apart():
     truth, values = observers(30, 6)
-    error = np.cos(np.arange(30))
-    readouts = {"better": truth + 1.5 * error, "worse": truth + 1.8 * error}
-    benchmark = benchmark_of(values)
-    alone = over_conditions(benchmark, readouts)
-    assert alone.interval("worse")[1] > alone.interval("better")[0]
-    table = compare_models(benchmark, readouts)
-    assert table["resampled"].tolist() == ["observers", "conditions"]
-    assert (table["low"] > 0).all()
-    assert "lead over worse holds" in verdict(score(benchmark, readouts))
-    assert "is within the variation" in verdict(score(benchmark, {"a": truth, "b": 2 * truth}))
+    error, benchmark = np.cos(np.arange(30)), benchmark_of(values)
+    scored = score(benchmark, {"better": truth + 1.5 * error, "worse": truth + 1.8 * error})
+    assert scored.scores["r_high"][1] > scored.scores["r_low"][0]
+    assert "better and worse, can be told apart" in verdict(scored)
+    tied = verdict(score(benchmark, {"a": truth, "b": 2 * truth}))
+    assert "No model ranks first" in tied
+    assert "cannot be told apart" in tied
 
 
 def test_each_observer_is_scored_alone_and_against_the_rest():
@@ -103,8 +120,8 @@ def test_each_observer_is_scored_alone_and_against_the_rest():
 
 def test_the_probit_link_recovers_its_curve_and_survives_separation():
     x, trials = np.linspace(-3, 3, 12), np.full(12, 1e4)
-    result = agreement("probit", x, special.ndtr(0.3 + 2 * x), trials)
-    assert (result.intercept, result.slope, result.r) == pytest.approx((0.3, 2, 1), abs=1e-3)
+    result = agreement("probit", x, special.ndtr(2 * x), trials)
+    assert (result.intercept, result.slope, result.r) == pytest.approx((0, 2, 1), abs=1e-3)
     assert agreement("probit", -x, special.ndtr(x), trials).direction == "wrong"
     assert agreement("probit", x, 1.0 * (x > 0), np.ones(12)).r > 0.9
 
@@ -112,7 +129,7 @@ def test_the_probit_link_recovers_its_curve_and_survives_separation():
 def test_fitted_models_and_simulated_data_are_labelled():
     truth, values = observers(12, 4)
     readouts = {"fits/a.1": truth, "other": truth**3, "published": -truth}
-    scored = score(benchmark_of(values), readouts, {"fits/a.1": ["simulated"], "other": ["x"]})
+    scored = score(benchmark_of(values), readouts, {"fits/a.1": True, "other": False})
     marks = scored.scores[["fitted", "in_sample", "simulated"]].to_numpy().tolist()
     assert marks == [[True, True, True], [True, False, True], [False, False, True]]
     assert scored.predictions["simulated"].all()

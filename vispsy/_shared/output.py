@@ -1,13 +1,16 @@
 """The `--out` folder: checked before the work starts, and never overwritten by accident."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 from vispsy._shared.errors import InputError
 from vispsy._shared.files import file_digest
@@ -15,6 +18,7 @@ from vispsy._shared.provenance import plain, versions
 
 RECORD = "results.json"
 FORMAT_VERSION = 1
+_SCRATCH = ".unfinished-"
 
 
 @contextmanager
@@ -31,8 +35,10 @@ def output_folder(
     try:
         if not overwrite:
             _refuse_to_replace(out, names, record)
+        is_new = not out.exists()
         out.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
+        _sweep(out)
+        scratch = Path(tempfile.mkdtemp(prefix=f"{_SCRATCH}{os.getpid()}-", dir=out))
     except OSError as error:
         reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot write to {out}: {reason}. Choose another --out.") from None
@@ -45,6 +51,31 @@ def output_folder(
             (scratch / name).replace(out / name)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+        if is_new and out.is_dir() and not any(out.iterdir()):
+            out.rmdir()
+
+
+def check_output(
+    out: str | PathLike[str] | None,
+    names: Sequence[str],
+    settings: Mapping[str, Any],
+    overwrite: bool,
+) -> None:
+    """Refuse now what `output_folder` would refuse after long work, and leave nothing there."""
+    with suppress(_OnlyCheckingError), optional_folder(out, names, settings, overwrite):
+        raise _OnlyCheckingError
+
+
+class _OnlyCheckingError(Exception):
+    pass
+
+
+def _sweep(out: Path) -> None:
+    """Remove the scratch folders of processes that were killed."""
+    for scratch in out.glob(f"{_SCRATCH}*"):
+        owner = scratch.name.removeprefix(_SCRATCH).partition("-")[0]
+        if not (owner.isdigit() and len(owner) < 10 and psutil.pid_exists(int(owner))):
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 @contextmanager

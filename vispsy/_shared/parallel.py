@@ -1,5 +1,6 @@
 """Independent calls, spread over the cores or over a Dask cluster."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,9 @@ from threadpoolctl import ThreadpoolController
 
 from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
 from vispsy._shared.errors import InputError
+from vispsy._shared.memory import OverShare, available_bytes, within_share
 from vispsy._shared.progress import Progress, no_progress
+from vispsy._shared.provenance import own_code
 
 Result = TypeVar("Result")
 Calls = Sequence[Iterable[Any]]
@@ -60,15 +63,41 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
 
 
 def _on_cores(jobs: int, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
-    count = cpu_count() if jobs <= 0 else min(jobs, cpu_count())
-    pool = Parallel(n_jobs=count if len(calls) > 1 else 1, return_as="generator")
-    return map(_unpack, pool(delayed(_call)(function, each) for each in calls))
+    count = (cpu_count() if jobs <= 0 else min(jobs, cpu_count())) if len(calls) > 1 else 1
+    share = available_bytes() / count if count > 1 else math.inf
+    pool = Parallel(n_jobs=count, return_as="generator")
+    outcomes = pool(delayed(_within)(share, function, each) for each in calls)
+    for done, outcome in enumerate(outcomes):
+        if outcome is None:  # Those that need more run one at a time, once the workers are idle.
+            for each, late in zip(calls[done:], [None, *outcomes], strict=True):
+                yield _unpack(late or _call(function, each))
+            return
+        yield _unpack(outcome)
+
+
+def _within(
+    share: float, function: Callable[..., Result], arguments: Iterable[Any]
+) -> tuple[Result, list[str]] | None:
+    try:
+        with within_share(share):
+            return _call(function, arguments)
+    except OverShare:
+        return None
 
 
 def _on_cluster(client: Any, function: Callable[..., Result], calls: Calls) -> Iterator[Result]:
     # Bound in a partial, the arguments reach the worker as they are: Dask would search tuples.
-    futures = [client.submit(partial(_call, function, each), pure=False) for each in calls]
+    tasks = (partial(_call_if_same, own_code(), function, each) for each in calls)
+    futures = [client.submit(task, pure=False) for task in tasks]
     return (_unpack(future.result()) for future in futures)
+
+
+def _call_if_same(
+    code: str, function: Callable[..., Result], arguments: Iterable[Any]
+) -> tuple[Result, list[str]]:
+    if code != own_code():
+        raise InputError("a Dask worker has another version of vispsy. Install this one there.")
+    return _call(function, arguments)
 
 
 def _call(function: Callable[..., Result], arguments: Iterable[Any]) -> tuple[Result, list[str]]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.output import optional_folder
+from vispsy._shared.output import check_output
 from vispsy._shared.parallel import workers
 from vispsy._shared.progress import progress_bar
 from vispsy._shared.recipes import checked_recipe, find_recipe, read_recipe, shipped_recipes
@@ -16,7 +16,6 @@ from vispsy._shared.settings import Settings, share_settings
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.fitting import summary
-from vispsy.fitting.cache import open_cache
 from vispsy.fitting.cross_validation import Fit, cross_validate
 from vispsy.fitting.space import Space
 from vispsy.models.loading import label_of, marked
@@ -24,7 +23,9 @@ from vispsy.models.parameters import settable
 from vispsy.models.registry import Model
 from vispsy.report import fit_report
 from vispsy.report.page import Paragraph, Table
+from vispsy.report.score_report import stacked
 from vispsy.report.style import Figure, for_notebook
+from vispsy.scoring.cache import open_cache
 from vispsy.scoring.fit_plan import FitPlan
 from vispsy.scoring.recipe import DataRecipe
 
@@ -35,6 +36,7 @@ class Fitted(Savable):
     Attributes:
         model: fitted to all conditions. `vispsy.score` labels it as fitted.
         scores: a row for each benchmark, as in `scores.csv`. `r` and `rmse` are held out.
+        baselines: what it has to beat, held out in the same folds, as in `baselines.csv`.
         predictions: a row for each condition, as in `predictions.csv`.
         parameters: a row for each free parameter, as in `parameters.csv`.
     """
@@ -43,9 +45,10 @@ class Fitted(Savable):
 
     def __init__(self, fit: Fit, plan: FitPlan, record: Mapping[str, Any]) -> None:
         self._fit, self._plan, self._record = fit, plan, record
-        self._scores = summary.scores(fit)
+        self._scores = summary.held_out_scores(fit)
         self.model: Model = marked(fit.space.model(fit.best.point), summary.stored(fit))
-        self.scores: pd.DataFrame = self._scores.copy()
+        self.scores: pd.DataFrame = stacked([each.scores for each in self._scores])
+        self.baselines: pd.DataFrame = stacked([each.baselines for each in self._scores])
         self.predictions: pd.DataFrame = summary.predictions(fit)
         self.parameters: pd.DataFrame = summary.parameters(fit)
 
@@ -61,7 +64,7 @@ class Fitted(Savable):
 
     def _summary(self) -> Summary:
         fit, scores = self._fit, self._scores
-        sentences = [*fit_report.verdicts(fit, scores), *fit_report.cautions(fit, self._plan)]
+        sentences = [*map(fit_report.fit_verdict, scores), *fit_report.cautions(fit, self._plan)]
         tables = (fit_report.score_rows(scores), fit_report.parameter_rows(fit))
         return [*map(Table, tables), *map(Paragraph, sentences)]
 
@@ -72,7 +75,7 @@ def fit(
     free: Mapping[str, Any] | None = None,
     *,
     fixed: Mapping[str, Any] | None = None,
-    hold_out: str | None = None,
+    hold_out: str | list[str] | None = None,
     folds: int | None = None,
     starts: int | None = None,
     steps: int | None = None,
@@ -92,7 +95,8 @@ def fit(
         model: anything that `vispsy.models.make` takes.
         free: each parameter to fit, with its bounds: `(low, high)`, or `(low, high, "log")`.
         fixed: other parameters to change from their defaults.
-        hold_out: a column of the conditions, each of whose values is held out in turn.
+        hold_out: a column of the conditions, each of whose values is held out in turn; a list of
+            columns, whose values are dealt into `folds`; or "benchmark".
         folds, starts, steps, seed: random folds (5), starting points (16), the most steps of the
             descent (20), and the seed that chooses folds and starts (0).
         cache: a folder that keeps every prediction, so that a fit resumes. By default, `cache` in
@@ -120,15 +124,15 @@ def fit(
     record = {"command": "fit", "benchmarks": sources, "fit": plan.model_dump()}
 
     kept = Path(cache) if cache else Path(out, "cache") if out else None
+    check_output(out, Fitted._files, record, overwrite)
     with (
-        optional_folder(out, Fitted._files, record, overwrite) as folder,
         open_cache(kept) as store,
         workers(jobs, scheduler) as pool,
+        progress_bar(recipe.stem if recipe else "fit") as progress,
     ):
-        with progress_bar(recipe.stem if recipe else "fit") as progress:
-            result = Fitted(cross_validate(plan, space, built, store, pool, progress), plan, record)
-        if folder:
-            result._write(folder)
+        result = Fitted(cross_validate(plan, space, built, store, pool, progress), plan, record)
+    if out is not None:
+        result.save(out, overwrite=overwrite)
     return result
 
 

@@ -2,30 +2,36 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
 from vispsy._shared.notes import Note
-from vispsy._shared.output import optional_folder
-from vispsy._shared.progress import no_progress, progress_bar
+from vispsy._shared.output import check_output
+from vispsy._shared.parallel import Workers, workers
+from vispsy._shared.progress import progress_bar
 from vispsy._shared.settings import Settings
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.models.loading import Models, fitted_on, labelled, load_models
 from vispsy.models.parameters import describe
 from vispsy.models.registry import Model
-from vispsy.report import score_report
+from vispsy.report import overview, score_report
 from vispsy.report.page import Paragraph, Table
+from vispsy.report.ranked_table import ranking_rows
 from vispsy.report.score_figures import data_figure
 from vispsy.report.style import Figure, for_notebook
 from vispsy.report.verdict import verdict
 from vispsy.scoring import ranking
+from vispsy.scoring.baselines import baseline_models
 from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.cache import Cache, open_cache
+from vispsy.scoring.predictor import Predictor
+from vispsy.scoring.provenance import is_in_sample
 
 
 class Scores(Savable):
@@ -33,6 +39,7 @@ class Scores(Savable):
 
     Attributes:
         scores: a row for each benchmark and model, best first, as in `scores.csv`.
+        baselines: what they have to beat, with the same columns, as in `baselines.csv`.
         predictions: a row for each condition and model, as in `predictions.csv`.
         verdicts: each benchmark's result in words, by its name.
     """
@@ -43,10 +50,13 @@ class Scores(Savable):
         self._results, self._record = results, record
         self.scores: pd.DataFrame = score_report.stacked([each.scores for each in results])
         self.predictions: pd.DataFrame = score_report.stacked([e.predictions for e in results])
+        self.baselines: pd.DataFrame = score_report.stacked([each.baselines for each in results])
         self.verdicts: dict[str, str] = {each.benchmark.name: verdict(each) for each in results}
 
     def plot(self, benchmark: str | None = None) -> Figure:
-        """The observers, with each model's predictions."""
+        """One benchmark's observers and models; or, of several, models × benchmarks."""
+        if benchmark is None and overview.has_several(self._results):
+            return for_notebook(overview.overview_figure(self._results))
         results = {each.benchmark.name: each for each in self._results}
         return for_notebook(data_figure(one_of("benchmark", results, benchmark)))
 
@@ -57,8 +67,11 @@ class Scores(Savable):
         blocks: Summary = []
         for each in self._results:
             alerts = [note.text for note in each.benchmark.notes if note.severity == "alert"]
-            blocks += [Paragraph(each.benchmark.title), Table(score_report.ranking(each))]
+            blocks += [Paragraph(each.benchmark.title), Table(ranking_rows(each))]
             blocks += map(Paragraph, [self.verdicts[each.benchmark.name], *alerts, ""])
+        if overview.has_several(self._results):
+            table = overview.overview_table(self._results)
+            blocks += [table, Paragraph(table.caption), Paragraph("")]
         return blocks
 
 
@@ -70,6 +83,8 @@ def score(
     seed: int | None = None,
     settings: Settings | None = None,
     jobs: int = 0,
+    scheduler: str | None = None,
+    cache: FilePath | None = None,
     out: FilePath | None = None,
     overwrite: bool = False,
 ) -> Scores:
@@ -83,6 +98,8 @@ def score(
         seed: chooses the noise samples.
         settings: parameters of the models and benchmarks, by `NAME` or `OWNER.NAME`.
         jobs: worker processes; 0 is one for each core.
+        scheduler: the address of a Dask scheduler, to run on its workers.
+        cache: a folder that keeps every prediction, so that none is computed twice.
         out, overwrite: a folder to save to, which is checked before the work starts.
     """
     # The benchmarks come first, because they name the default models.
@@ -98,19 +115,33 @@ def score(
         "benchmarks": {each.name: each.record for each in built},
         "models": {label: describe(model) for label, model in loaded.items()},
     }
-    with optional_folder(out, Scores._files, record, overwrite) as folder:
-        result = Scores([_scored(*contest, jobs) for contest in contests], record)
-        if folder:
-            result._write(folder)
+    check_output(out, Scores._files, record, overwrite)
+    with open_cache(Path(cache) if cache else None) as store, workers(jobs, scheduler) as pool:
+        result = Scores([_scored(*contest, store, pool) for contest in contests], record)
+    if out is not None:
+        result.save(out, overwrite=overwrite)
     return result
 
 
-def _scored(benchmark: Benchmark, models: Mapping[str, Model], jobs: int) -> ranking.Scored:
-    bar = progress_bar(benchmark.name) if models else nullcontext(no_progress)
-    with convergence_notes() as unsettled, bar as progress:
-        readouts = ranking.predict_all(benchmark, models, jobs=jobs, progress=progress)
+def _scored(
+    benchmark: Benchmark, models: Mapping[str, Model], cache: Cache, pool: Workers
+) -> ranking.Scored:
+    if not models:
+        return ranking.score(benchmark, {})
+    entrants, predictor = (
+        {**models, **baseline_models(benchmark)},
+        Predictor([benchmark], cache, pool),
+    )
+    with convergence_notes() as unsettled, progress_bar(benchmark.name) as progress:
+        rows = predictor(list(entrants.items()), progress, required=models)
     for text in unsettled:
         warnings.warn(text, ConvergenceWarning, stacklevel=3)
-    notes = [*(Note(text, "convergence") for text in unsettled), *benchmark.notes]
-    fitted = {label: fitted_on(model) for label, model in models.items()}
-    return ranking.score(replace(benchmark, notes=notes), readouts, fitted)
+    notes = [Note(text, "convergence") for text in unsettled]
+    notes += [Note(f"A baseline gives no answer. {text}") for text in predictor.failures.values()]
+    readouts = {k: row for k, row in zip(entrants, rows, strict=True) if not np.isnan(row).any()}
+    in_sample = {
+        label: is_in_sample(model, benchmark.name, benchmark.trace)
+        for label, model in models.items()
+        if fitted_on(model)
+    }
+    return ranking.score(replace(benchmark, notes=[*notes, *benchmark.notes]), readouts, in_sample)

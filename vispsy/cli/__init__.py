@@ -1,6 +1,7 @@
 """The `vispsy` command. Each command imports what it needs when it runs, to keep `--help` quick."""
 
 import pkgutil
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every symbol.
             stream.reconfigure(errors="replace")
+    if arguments is None:  # Stopped by a job scheduler, it tidies up as for Ctrl-C.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with convergence_notes() as notes:
             # joblib replaces a worker whose caches have grown. No work is lost.
@@ -47,6 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(f"{error.format_message()} See --help.")
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+    except MemoryError:
+        _fail("the memory ran out. Use smaller images, fewer conditions, or --jobs 1.")
     except typer.Abort:
         sys.exit(130)
     for note in notes:

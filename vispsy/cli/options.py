@@ -24,6 +24,9 @@ Settings = Annotated[
         help="Set a parameter; repeat for more. `vispsy list` shows them.",
     ),
 ]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
 Jobs = Annotated[int, typer.Option(min=0, help="Worker processes; 0 is one for each core.")]
 
 

@@ -1,75 +1,45 @@
 """A fit to all conditions, and one without each fold. No fold's fit sees another's result."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.arrays import Array, Mask
+from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.parallel import Workers
 from vispsy._shared.progress import Progress, no_progress
-from vispsy.fitting.cache import Cache
-from vispsy.fitting.folds import assign_folds
-from vispsy.fitting.predictor import Predictor
+from vispsy.fitting.data_set import DataSet
+from vispsy.fitting.folds import assign_folds, held_out_columns
 from vispsy.fitting.search import Optimum, minimise
 from vispsy.fitting.space import Space
 from vispsy.models.loading import fitted_on
+from vispsy.models.registry import Model
+from vispsy.scoring.baselines import CONSTANT, NEIGHBOURS, baseline_models, other_observers
 from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.cache import Cache
+from vispsy.scoring.comparisons import Contender
 from vispsy.scoring.fit_plan import FitPlan
-from vispsy.scoring.link import fit_baseline, fit_link
+from vispsy.scoring.predictor import Predictor
 from vispsy.scoring.ranking import check_applies
-from vispsy.statistics.observers import varies
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`tables` has each benchmark's conditions, with the columns that docs/fitting.md defines."""
+    """`tables` has each benchmark's conditions, with the columns that docs/fitting.md defines.
+
+    `contenders` has each one's held-out predictions: the model's under its label, and the
+    baselines'.
+    """
 
     space: Space
     benchmarks: Sequence[Benchmark]
     best: Optimum
     folds: Mapping[str, Optimum]
     tables: Sequence[pd.DataFrame]
+    contenders: Sequence[dict[str, Contender]]
     failures: Sequence[str]
-
-
-class _Data:
-    """One benchmark's part in a fit. `without` is the fold held out, or None for none."""
-
-    def __init__(self, benchmark: Benchmark, fold: pd.Series) -> None:
-        self.benchmark, self.fold = benchmark, fold.to_numpy(str)
-        conditions = benchmark.conditions
-        self.observed, self.weights = conditions[["observed", "weight"]].to_numpy(float).T
-        self.scored = conditions["scored"].to_numpy(bool)
-
-    def training(self, without: str | None) -> Mask:
-        return self.scored if without is None else self.scored & (self.fold != without)
-
-    def linked(self, readouts: Array, without: str | None) -> Array:
-        """Every condition's prediction, through a link that is fitted to the training ones."""
-        if np.isnan(readouts).any():
-            return np.full(len(readouts), np.nan)
-        rows = self.training(without)
-        link = self.benchmark.measure.link
-        return fit_link(link, readouts[rows], self.observed[rows], self.weights[rows])(readouts)
-
-    def constant(self, without: str | None) -> float:
-        rows = self.training(without)
-        baseline = fit_baseline(
-            self.benchmark.measure.link, self.observed[rows], self.weights[rows]
-        )
-        return float(baseline(np.zeros(1))[0])
-
-    def residuals(self, readouts: Array, without: str | None) -> Array:
-        """Scaled so that a constant's sum of squares is 1: each data set counts alike."""
-        rows = self.training(without)
-        observed, root = self.observed[rows], np.sqrt(self.weights[rows])
-        if not varies(observed):
-            raise InputError(f"{self.benchmark.name} is the same in every condition: no fit.")
-        scale = np.linalg.norm(root * (observed - self.constant(without)))
-        return root * (observed - self.linked(readouts, without)[rows]) / scale
 
 
 def cross_validate(
@@ -82,12 +52,15 @@ def cross_validate(
 ) -> Fit:
     for benchmark in benchmarks:
         check_applies(benchmark, {plan.model: space.unfitted})
-    sets = list(map(_Data, benchmarks, assign_folds(benchmarks, plan)))
+    sets = list(map(DataSet, benchmarks, assign_folds(benchmarks, plan)))
     folds = sorted({str(name) for each in sets for name in each.fold[each.scored]})
-    predictor = Predictor(benchmarks, plan.model, cache, workers)
+    predictor = Predictor(benchmarks, cache, workers)
     ends = np.cumsum([len(each.fold) for each in sets])[:-1]
 
-    def shared_out(readouts: Array) -> Iterator[tuple[_Data, Array]]:
+    def predict(models: Iterable[Model]) -> Array:
+        return predictor([(plan.model, model) for model in models])
+
+    def shared_out(readouts: Array) -> Iterator[tuple[DataSet, Array]]:
         return zip(sets, np.split(readouts, ends), strict=True)
 
     # Values that were themselves fitted may have seen the held-out data, so they are no start.
@@ -105,7 +78,7 @@ def cross_validate(
             return np.array(
                 [
                     np.concatenate([each.residuals(own, without) for each, own in shared_out(row)])
-                    for row in predictor([space.model(point) for point in points])
+                    for row in predict(map(space.model, points))
                 ]
             )
 
@@ -117,30 +90,45 @@ def cross_validate(
     optima = {name: fit(number, name) for number, name in enumerate(folds, start=1)}
     progress((len(folds) + 1) * rounds, (len(folds) + 1) * rounds)
 
-    fitted, *by_fold = predictor([space.model(each.point) for each in (best, *optima.values())])
-    unfitted = predictor([space.unfitted])[0] if published else np.full(len(fitted), np.nan)
-    parts = np.split(np.array([fitted, unfitted, *by_fold]), ends, axis=1)
-    tables = [
-        _table(each, part[0], part[1], dict(zip(folds, part[2:], strict=True)))
-        for each, part in zip(sets, parts, strict=True)
-    ]
-    return Fit(space, benchmarks, best, optima, tables, list(predictor.failures.values()))
+    fitted, *by_fold = predict(space.model(each.point) for each in (best, *optima.values()))
+    unfitted = predict([space.unfitted])[0] if published else np.full(len(fitted), np.nan)
+    tables, contenders = [], []
+    for data, part in zip(
+        sets, np.split(np.array([fitted, unfitted, *by_fold]), ends, axis=1), strict=True
+    ):
+        readouts = dict(zip(folds, part[2:], strict=True))
+        own = {plan.model: data.held_out(readouts)} | _baselines(data, plan, cache, workers)
+        raw = [
+            readouts[name][row] if name in readouts else np.nan
+            for row, name in enumerate(data.fold)
+        ]
+        table = data.benchmark.conditions.reset_index(drop=True).assign(
+            fold=data.fold,
+            predicted=part[0],
+            linked=data.line(part[0], None)(part[0]),
+            held_out=own[plan.model].linked,
+            held_out_unfitted=data.held_out(dict.fromkeys(folds, part[1])).linked,
+            held_out_constant=own[CONSTANT].linked,
+            held_out_raw=raw,
+        )
+        tables.append(table)
+        scored = {
+            k: Contender(v.compared[data.scored], v.linked[data.scored]) for k, v in own.items()
+        }
+        contenders.append(scored | other_observers(data.benchmark))
+    failures = list(predictor.failures.values())
+    return Fit(space, benchmarks, best, optima, tables, contenders, failures)
 
 
-def _table(
-    data: _Data, fitted: Array, unfitted: Array, by_fold: Mapping[str, Array]
-) -> pd.DataFrame:
-    held_out, constant, before = np.full((3, len(fitted)), np.nan)
-    for name, readouts in by_fold.items():
-        rows = data.fold == name
-        held_out[rows] = data.linked(readouts, name)[rows]
-        before[rows] = data.linked(unfitted, name)[rows]
-        constant[rows] = data.constant(name)
-    return data.benchmark.conditions.reset_index(drop=True).assign(
-        fold=data.fold,
-        predicted=fitted,
-        linked=data.linked(fitted, None),
-        held_out=held_out,
-        held_out_unfitted=before,
-        held_out_constant=constant,
-    )
+def _baselines(
+    data: DataSet, plan: FitPlan, cache: Cache, workers: Workers
+) -> dict[str, Contender]:
+    """Held out in the same folds as the model."""
+    found, models = {CONSTANT: data.held_out(None)}, baseline_models(data.benchmark)
+    readouts = Predictor([data.benchmark], cache, workers)(list(models.items()))
+    for name, each in zip(models, readouts, strict=True):
+        if np.isfinite(each).all():
+            found[name] = data.held_out(dict.fromkeys(data.fold[data.scored], each))
+    if (neighbours := data.neighbours(held_out_columns(plan))) is not None:
+        found[NEIGHBOURS] = Contender(neighbours, neighbours)
+    return found

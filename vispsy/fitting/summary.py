@@ -1,28 +1,31 @@
 """A finished fit as tables, and as a model that other commands load."""
 
 import math
-from typing import Any
+from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
-from scipy import stats
 
+from vispsy._shared.arrays import Array
 from vispsy._shared.provenance import versions
 from vispsy.fitting.cross_validation import Fit
 from vispsy.models.loading import fit_of, fitted_on
 from vispsy.models.parameters import settable, values_of
 from vispsy.models.stored_fit import StoredFit
-from vispsy.scoring.agreement import agreement, rms
+from vispsy.scoring.agreement import Agreement, agreement, signed_agreement
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.statistics.observers import varies
+from vispsy.scoring.comparisons import Contender, Contest
+from vispsy.scoring.ranking import Scored, agreement_of_others, ranked, standing
+from vispsy.statistics.observers import correlation, rms
 
 # As a share of a parameter's range.
 _NEAR_BOUND = 0.005
 
 
-def scores(fit: Fit) -> pd.DataFrame:
-    """A row per benchmark. `r` and `rmse` are held out."""
-    pairs = zip(fit.benchmarks, fit.tables, strict=True)
-    return pd.DataFrame([_score(benchmark, fit.space.label, table) for benchmark, table in pairs])
+def held_out_scores(fit: Fit) -> list[Scored]:
+    """For each benchmark, the model's scores and the baselines'. `r` and `rmse` are held out."""
+    parts = zip(fit.benchmarks, fit.tables, fit.contenders, strict=True)
+    return [_scored(fit.space.label, *each) for each in parts]
 
 
 def predictions(fit: Fit) -> pd.DataFrame:
@@ -58,6 +61,9 @@ def stored(fit: Fit) -> StoredFit:
     values = values_of(space.model(fit.best.point))
     plain = {k: v for k, v in values.items() if isinstance(v, int | float | str | None)}
     names = [benchmark.name for benchmark in fit.benchmarks]
+    data = dict(earlier.data) if earlier else {}
+    for benchmark in fit.benchmarks:
+        data[benchmark.name] = [*data.get(benchmark.name, ()), benchmark.trace]
     return StoredFit(
         model=space.code,
         parameters=given | {k: v for k, v in plain.items() if k in settable(space.unfitted)},
@@ -65,34 +71,61 @@ def stored(fit: Fit) -> StoredFit:
         fitted_on=list(dict.fromkeys([*fitted_on(fit.space.unfitted), *names])),
         simulated=any(each.simulated for each in fit.benchmarks),
         versions=versions(),
+        data=data,
     )
 
 
-def _score(benchmark: Benchmark, label: str, table: pd.DataFrame) -> dict[str, Any]:
-    scored = table[table["scored"]]
-    observed, held_out, predicted, weights = (
-        scored[["observed", "held_out", "predicted", "weight"]].to_numpy(float).T
+def _scored(
+    label: str, benchmark: Benchmark, table: pd.DataFrame, contenders: dict[str, Contender]
+) -> Scored:
+    rows, measure, contest = (
+        table[table["scored"]],
+        benchmark.measure,
+        Contest(benchmark, contenders),
     )
-    in_sample = agreement(benchmark.measure.link, predicted, observed, weights)
-    r = low = high = math.nan
-    if varies(held_out):
-        pearson = stats.pearsonr(held_out, observed)
-        r, (low, high) = pearson.statistic, pearson.confidence_interval(0.95)
-    return {
+    observed, predicted, weights, raw = (
+        rows[["observed", "predicted", "weight", "held_out_raw"]].to_numpy(float).T
+    )
+    in_sample = agreement(measure.link, predicted, observed, weights, is_signed=measure.is_signed)
+    own, reached = _figures(contenders[label], observed), np.isfinite(raw)
+    uncentred = signs = math.nan
+    if not math.isnan(in_sample.signs):
+        zero = 0.5 * (measure.link == "probit")
+        effects = observed[reached] - zero
+        uncentred = signed_agreement(
+            np.nan_to_num(contenders[label].linked[reached] - zero), effects
+        )[0]
+        signs = signed_agreement(raw[reached], effects)[1]
+    rivals, unreached = [name for name in contenders if name != label], int((~reached).sum())
+    row = {
         "benchmark": benchmark.name,
         "model": label,
-        "n": in_sample.n,
-        "r": r,
-        "r_low": low,
-        "r_high": high,
-        "rmse": rms(observed - held_out),
+        **{name: getattr(own, name) for name in ("n", "r", "r_low", "r_high", "rmse")},
         "ceiling": benchmark.ceiling,
         "r_in_sample": in_sample.r,
         "rmse_in_sample": in_sample.rmse,
-        "rmse_unfitted": rms(observed - scored["held_out_unfitted"].to_numpy()),
-        "rmse_constant": rms(observed - scored["held_out_constant"].to_numpy()),
+        "rmse_unfitted": rms(observed - rows["held_out_unfitted"].to_numpy()),
+        "rmse_constant": rms(observed - rows["held_out_constant"].to_numpy()),
         "direction": in_sample.direction,
         "slope": in_sample.slope,
         "intercept": in_sample.intercept,
         "simulated": benchmark.simulated,
-    }
+        "link": measure.link,
+        "rmse_raw": rms((observed - raw)[reached]) if reached.any() else math.nan,
+        "r_uncentred": uncentred,
+        "signs": signs,
+        "unreached": unreached,
+    } | standing(benchmark, contest, label, rivals, unreached)
+    names = {"benchmark": benchmark.name, "simulated": benchmark.simulated}
+    others = [names | {"model": k} | asdict(_figures(contenders[k], observed)) for k in rivals]
+    return Scored(benchmark, pd.DataFrame([row]), table, ranked(benchmark, others), contest)
+
+
+def _figures(contender: Contender, observed: Array) -> Agreement:
+    if contender.against is not None:
+        return agreement_of_others(contender, len(observed))
+    if not (known := np.isfinite(contender.linked)).any():
+        return Agreement(0)
+    r, low, high = correlation(contender.compared[known], observed[known])
+    error = rms((observed - contender.linked)[known])
+    return Agreement(int(known.sum()), r, low, high, direction="", rmse=error)

@@ -8,13 +8,21 @@ from pathlib import Path
 from typing import Any, Literal
 
 from platformdirs import user_state_path
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from vispsy._shared.documents import read_document
 from vispsy._shared.fingerprint import is_users_module
 from vispsy._shared.recipes import shipped_recipes
 
 FIT_FILE = "fit.json"
+
+
+class Trace(BaseModel):
+    """Enough to know a data set again, under any name: its citation, and hashes of its values."""
+
+    study: str | None = None
+    has_observers: bool = False
+    series: list[str] = Field(default_factory=list)
 
 
 class StoredFit(BaseModel):
@@ -27,6 +35,7 @@ class StoredFit(BaseModel):
     fitted_on: list[str]
     simulated: bool
     versions: dict[str, str]
+    data: dict[str, list[Trace]] = Field(default_factory=dict)
 
     def write(self, folder: Path) -> None:
         (folder / FIT_FILE).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")

@@ -1,6 +1,6 @@
 """What `vispsy fit` writes: the fitted model, three tables, and the page."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,48 +24,75 @@ from vispsy.report.page import (
     number,
     write_page,
 )
+from vispsy.report.ranked_table import error_digits, link_text
 from vispsy.report.score_figures import data_figure
+from vispsy.report.score_report import stacked
+from vispsy.report.verdict import against_baselines, correlation, marked_if_simulated
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.fit_plan import FitPlan
-from vispsy.scoring.ranking import score
+from vispsy.scoring.ranking import Scored, score
 
-FILES = (FIT_FILE, "scores.csv", "predictions.csv", "parameters.csv", PAGE, FIGURES)
+FILES = (
+    FIT_FILE,
+    "scores.csv",
+    "baselines.csv",
+    "predictions.csv",
+    "parameters.csv",
+    PAGE,
+    FIGURES,
+)
 
 
-def write_fit(folder: Path, fit: Fit, plan: FitPlan, scores: pd.DataFrame) -> None:
+def write_fit(folder: Path, fit: Fit, plan: FitPlan, scores: Sequence[Scored]) -> None:
     summary.stored(fit).write(folder)
-    write_csv(scores, folder / "scores.csv")
+    write_csv(stacked([each.scores for each in scores]), folder / "scores.csv")
+    baselines = stacked([each.baselines for each in scores])
+    write_csv(
+        baselines[["benchmark", "model", "n", "r", "rmse", "simulated"]], folder / "baselines.csv"
+    )
     write_csv(summary.predictions(fit), folder / "predictions.csv")
     write_csv(summary.parameters(fit), folder / "parameters.csv")
-    held_out = f"each {plan.hold_out}" if plan.hold_out else f"each of {len(fit.folds)} folds"
+    held_out = (
+        f"each {plan.hold_out}"
+        if isinstance(plan.hold_out, str)
+        else f"each of {len(fit.folds)} folds"
+    )
     overview: list[Block] = [
-        *(Paragraph(text, prominent=True) for text in verdicts(fit, scores)),
         Table(
             score_rows(scores),
             f"Held out: {held_out} is predicted by parameters and a link that were fitted without "
-            "it. The constant, and the link of the unfitted model, are held out in the same way.",
+            "it. The baselines, and the link of the unfitted model, are held out in the same way. "
+            "The link shown is that of the fit to all conditions.",
         ),
         Table(parameter_rows(fit), "Fitted to all conditions; the folds show how firm each is."),
         *map(Paragraph, cautions(fit, plan)),
     ]
-    sections = [Section("Result", overview), *map(_section, fit.benchmarks, fit.tables)]
-    write_page(folder, f"{plan.model}, fitted", sections)
+    write_page(
+        folder, f"{plan.model}, fitted", [*map(_section, scores), Section("The fit", overview)]
+    )
 
 
-def score_rows(scores: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {
-            "Data": row.benchmark,
-            "Held-out r": number(row.r),
-            "Held-out RMSE": number(row.rmse),
-            "In-sample r": number(row.r_in_sample),
-            "In-sample RMSE": number(row.rmse_in_sample),
-            "Unfitted RMSE": number(row.rmse_unfitted),
-            "Constant's RMSE": number(row.rmse_constant),
-            "Ceiling": number(row.ceiling),
-        }
-        for row in scores.itertuples()
-    ]
+def score_rows(scores: Sequence[Scored]) -> list[dict[str, Any]]:
+    rows = []
+    for scored in scores:
+        (row,), digits = scored.scores.itertuples(), error_digits(scored)
+        baseline = scored.baselines.set_index("model").loc[row.best_baseline]
+        rows.append(
+            {
+                "Data": row.benchmark,
+                "Held-out r": correlation(row.r),
+                "Held-out RMSE": number(row.rmse, digits),
+                "Link": link_text(row),
+                "Without link": number(row.rmse_raw, digits),
+                "In-sample RMSE": number(row.rmse_in_sample, digits),
+                "Unfitted RMSE": number(row.rmse_unfitted, digits),
+                "Best baseline": row.best_baseline.strip("()"),
+                "Its r": correlation(baseline.r),
+                "Its RMSE": number(baseline.rmse, digits),
+                "Ceiling on r": correlation(row.ceiling),
+            }
+        )
+    return rows
 
 
 def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
@@ -80,19 +107,14 @@ def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
     ]
 
 
-def verdicts(fit: Fit, scores: pd.DataFrame) -> list[str]:
-    sentences = []
-    for benchmark, row in zip(fit.benchmarks, scores.itertuples(), strict=True):
-        finding = "better" if row.rmse < row.rmse_constant else "no better"
-        ceiling = "" if math.isnan(row.ceiling) else f" (noise ceiling {number(row.ceiling)})"
-        sentences.append(
-            f"On held-out conditions of {row.benchmark}, the fitted {row.model} does {finding} "
-            f"than a constant: r = {number(row.r)}{ceiling}, and an RMS error of "
-            f"{number(row.rmse)} against {number(row.rmse_constant)} ({benchmark.measure.unit})."
-            + " These data are simulated, not from people."
-            * benchmark.simulated
-        )
-    return sentences
+def fit_verdict(scored: Scored) -> str:
+    return " ".join(_findings(scored))
+
+
+def _findings(scored: Scored) -> list[str]:
+    (row,) = scored.scores.itertuples()
+    subject = f"On held-out conditions of {row.benchmark}, the fitted {row.model}"
+    return marked_if_simulated(scored, against_baselines(scored, row, subject))
 
 
 def cautions(fit: Fit, plan: FitPlan) -> list[str]:
@@ -102,6 +124,16 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
         sentences.append(
             f"The search had not converged after {plan.steps} steps ({'; '.join(unsettled)}). "
             "Raise steps: the cache keeps the work done so far."
+        )
+    whole = [
+        b.name
+        for b, t in zip(fit.benchmarks, fit.tables, strict=True)
+        if t["fold"][t["scored"]].nunique() == 1 and b.measure.link != "none"
+    ]
+    if whole:
+        sentences.append(
+            f"The parameters for {', '.join(whole)} came from the other data sets alone. Each "
+            "one's link was still fitted to its own other conditions."
         )
     if fit.failures:
         sentences.append(
@@ -119,19 +151,19 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
 
 def fit_figure(benchmark: Benchmark, table: pd.DataFrame) -> Figure:
     curves = {"Held out": table["held_out"].to_numpy(), "In sample": table["linked"].to_numpy()}
-    # Both are on the observers' scale already, so the figures must draw them with no second link.
-    scored = score(replace(benchmark, observers=None), curves)
-    shown = replace(
-        scored, predictions=scored.predictions.assign(linked=scored.predictions["predicted"])
-    )
-    return data_figure(shown)
+    # Both are on the observers' scale already, so the figure must draw them with no second link.
+    plain = replace(benchmark, observers=None, measure=replace(benchmark.measure, link="none"))
+    return data_figure(score(plain, curves))
 
 
-def _section(benchmark: Benchmark, table: pd.DataFrame) -> Section:
+def _section(scored: Scored) -> Section:
+    benchmark, table, (first, *more) = scored.benchmark, scored.predictions, _findings(scored)
     caption = "The observers' means, and the fitted model's predictions."
     blocks: list[Block] = [
-        Paragraph(f"Data: {benchmark.source}."),
+        Paragraph(first, prominent=True),
         Picture(f"{benchmark.name}-fit", fit_figure(benchmark, table), caption),
+        Paragraph(" ".join(more)),
+        Paragraph(f"Data: {benchmark.source}."),
         *(Paragraph(note.text) for note in benchmark.notes),
     ]
     return Section(benchmark.title, blocks)

@@ -5,16 +5,16 @@ from typing import Any
 
 from vispsy.report.page import Block, Paragraph, Table, number
 from vispsy.report.psychometric import significant
+from vispsy.scoring.baselines import OTHERS
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.individuals import OTHERS, condition_columns
+from vispsy.scoring.individuals import condition_columns
 from vispsy.scoring.ranking import Scored
-from vispsy.statistics.mixed import CONDITIONS
 
 _MOST_ROWS, _MOST_OBSERVERS = 50, 16
 
 
 def observer_blocks(scored: Scored) -> list[Block]:
-    return [*_results(scored.benchmark), *_scores(scored), *_mixed(scored)]
+    return [*_results(scored.benchmark), *_scores(scored)]
 
 
 def _results(benchmark: Benchmark) -> list[Block]:
@@ -45,17 +45,15 @@ def _results(benchmark: Benchmark) -> list[Block]:
         )
     ]
     caption = f"{benchmark.measure}, with each observer's in observers.csv."
-    if observers.isna().any(axis=None):
-        caption += " Not everyone saw every condition, so the means are of different people."
     return [Table(rows, caption)]
 
 
 def _scores(scored: Scored) -> list[Block]:
     table = scored.observer_scores
-    if table.empty:
+    if table.empty or table["observer"].nunique() > _MOST_ROWS:
         return []
     name, shown = (
-        ("RMSE", significant) if scored.benchmark.measure.link == "offset" else ("r", number)
+        ("RMSE", significant) if scored.benchmark.measure.statistic == "rmse" else ("r", number)
     )
     values = table.set_index(["observer", "model"])[name.lower()].map(shown)
     rows = [
@@ -66,30 +64,6 @@ def _scores(scored: Scored) -> list[Block]:
     caption = f"Each model's {name} for each observer alone."
     if OTHERS in table["model"].to_numpy():
         caption += " The mean of the other observers shows what a good model could reach."
-    return [Table(rows, caption)]
-
-
-def _mixed(scored: Scored) -> list[Block]:
-    rows = [
-        {
-            "Predictor": row.predictor,
-            "Slope": significant(row.slope),
-            "95% interval": (
-                "–" if math.isnan(row.low) else f"{significant(row.low)} to {significant(row.high)}"
-            ),
-            "p": "< 0.001" if row.p < 0.001 else number(row.p, 3),
-            "SD of observers": significant(row.sd_observer),
-            "SD of slopes": significant(row.sd_slope),
-            "Residual SD": significant(row.sd_residual),
-            "Fit": row.status,
-        }
-        for row in scored.mixed.itertuples()
-    ]
-    caption = (
-        f"Mixed models of every observer's results. {CONDITIONS} tests whether the conditions "
-        "differ. A model's slope is per standard deviation of its readout, and varies by observer; "
-        "its interval is for other observers in these same conditions."
-    )
     return [Table(rows, caption)]
 
 

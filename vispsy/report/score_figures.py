@@ -48,7 +48,8 @@ def curves_figure(scored: Scored, x: str) -> Figure:
         for index, result in enumerate(scored.scores.itertuples() if scored.is_ranked else ()):
             own = _panels(benchmark, scored.of(result.model))[title]
             wrong = " (wrong direction)" if result.direction == "wrong" else ""
-            _curve(axes, place, own, "linked", model_label(result) + wrong, index)
+            gaps = f" ({result.unreached} not reached)" * bool(result.unreached)
+            _curve(axes, place, own, "linked", model_label(result) + wrong + gaps, index)
         _individuals(axes, place, data, benchmark)
         _observed(axes, place, data, benchmark)
     for axes in grid[:, 0]:
@@ -84,7 +85,7 @@ def scatter_figure(scored: Scored) -> Figure:
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(PAGE_WIDTH, 0.3 + rows * min(3, PAGE_WIDTH / columns)))
     for index, result in enumerate(scored.scores.itertuples()):
-        own = scored.of(result.model).sort_values("predicted")
+        own = scored.of(result.model).query("reached").sort_values("predicted")
         axes = figure.add_subplot(rows, columns, index + 1)
         _observed(axes, own["predicted"].to_numpy(), own, benchmark)
         axes.plot(own["predicted"], own["linked"], **line_style(index))
@@ -150,7 +151,7 @@ def _curve(
     axes: Axes, place: Array, rows: pd.DataFrame, column: str, label: str, index: int
 ) -> None:
     order = np.argsort(place, kind="stable")
-    place, values = place[order], rows[column].to_numpy()[order]
+    place, values = place[order], rows[column].replace([np.inf, -np.inf], np.nan).to_numpy()[order]
     scored, style = rows["scored"].to_numpy(bool)[order], line_style(index)
     axes.plot(place[scored], values[scored], label=label, marker=".", markersize=3, **style)
     mark: Any = {"marker": "_", "markersize": 9, "linestyle": "", "color": style["color"]}

@@ -3,15 +3,34 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from vispsy.report.page import number
-from vispsy.scoring.ranking import Scored
+from vispsy.scoring import baselines
+from vispsy.scoring.ranking import Scored, is_miss
 from vispsy.statistics.observers import FEWEST_CONDITIONS
+
+_NAMES = {
+    baselines.CONSTANT: "a constant",
+    baselines.LUMINANCE: "plain luminance",
+    baselines.ENERGY: "contrast energy",
+    baselines.OTHERS: "the other observers",
+    baselines.NEIGHBOURS: "the data in the other conditions",
+}
 
 
 def verdict(scored: Scored) -> str:
-    sentences = _ranked(scored) if scored.is_ranked else _unranked(scored)
-    simulated = "These data are simulated, not from people." * scored.benchmark.simulated
-    return " ".join(filter(None, [simulated, *sentences]))
+    return " ".join(findings(scored))
+
+
+def findings(scored: Scored) -> list[str]:
+    """The result first, and then what it rests on."""
+    return marked_if_simulated(scored, _ranked(scored) if scored.is_ranked else _unranked(scored))
+
+
+def marked_if_simulated(scored: Scored, sentences: list[str]) -> list[str]:
+    mark = "These data are simulated, not from people. " * scored.benchmark.simulated
+    return [mark + sentences[0], *sentences[1:]]
 
 
 def model_label(row: Any) -> str:
@@ -24,26 +43,96 @@ def correlation(r: float) -> str:
     return number(r, 3 if r > 0.99 else 2)
 
 
+def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
+    """One plain sentence on whether a model beats the best baseline, and then the figures."""
+    contest, measure = scored.contest, scored.benchmark.measure
+    assert contest is not None
+    unreached = [_unreached(scored, row, "It")] * bool(row.unreached)
+    if row.n < FEWEST_CONDITIONS or is_miss(scored.benchmark, row.unreached):
+        figures = _figures(scored, row) if row.n >= FEWEST_CONDITIONS else []
+        return [_unreached(scored, row, subject), *figures]
+    best = row.best_baseline
+    if row.direction == "wrong":
+        finding = "does not predict the observers: it runs in the wrong direction"
+    elif row.beats_baseline:
+        finding = f"beats the best baseline, {_NAMES[best]}"
+    elif contest.beats(best, row.model):
+        finding = f"does worse than the best baseline, {_NAMES[best]}"
+    else:
+        finding = f"is not shown to beat the best baseline, {_NAMES[best]}"
+    shown = (
+        correlation(contest.score(best))
+        if measure.statistic == "r"
+        else _amount(contest.score(best), measure.unit)
+    )
+    context = f"The best baseline's {'r' if measure.statistic == 'r' else 'error'} is {shown}"
+    if row.gap_closed > 0:
+        share = f"{row.gap_closed:.0%}" if row.gap_closed < 1 else "all"
+        context += f", and the model closes {share} of the gap from it to the noise ceiling"
+    elif math.isnan(row.ceiling):
+        context += "; the noise ceiling is not known"
+    elif row.gap_closed <= 0:
+        context += ", so the model closes none of the gap from it to the noise ceiling"
+    beaten = [
+        _NAMES[each]
+        for each in scored.baselines["model"]
+        if contest.beats(row.model, each, len(scored.scores))
+    ]
+    lesser = [f"It does beat {' and '.join(beaten)}."] * bool(beaten and not row.beats_baseline)
+    return [f"{subject} {finding}.", *_figures(scored, row), f"{context}.", *lesser, *unreached]
+
+
 def _ranked(scored: Scored) -> list[str]:
-    best = next(scored.scores.itertuples())
-    label, finding = model_label(best), _finding(best, scored)
-    caution = "It was fitted to these data, so that score flatters it." * best.in_sample
-    if len(scored.scores) == 1:
-        return [f"{label} {finding}", caution]
-    first = f"Of {len(scored.scores)} models, {label} ranks first. It {finding}"
-    return [first, caution, _lead(scored)]
+    best, *rest = scored.scores.itertuples()
+    label = model_label(best)
+    subject = f"Of {len(scored.scores)} models, {label} ranks first, and it" if rest else label
+    by = scored.benchmark.measure.statistic
+    if rest and np.isclose(getattr(best, by), getattr(rest[0], by), 1e-6, 0, equal_nan=True):
+        subject = f"No model ranks first: {label} ties with {model_label(rest[0])}. It"
+    sentences = against_baselines(scored, best, subject)
+    sentences += ["It was fitted to these data, so that score flatters it."] * best.in_sample
+    if rest and not is_miss(scored.benchmark, rest[0].unreached):
+        assert scored.contest is not None
+        is_clear = scored.contest.beats(best.model, rest[0].model)
+        told = "can be told apart" if is_clear else "cannot be told apart on these data"
+        sentences.append(f"The two best, {best.model} and {rest[0].model}, {told}.")
+    return sentences + [_unreached(scored, row, row.model) for row in rest if row.unreached]
 
 
-def _lead(scored: Scored) -> str:
-    first, second = scored.scores["model"][:2]
-    table = scored.comparisons
-    rows = table[(table["model"] == first) & (table["other"] == second)].dropna()
-    if rows.empty:
-        return ""
-    doubts = rows[(rows["low"] <= 0) & (rows["high"] >= 0)]["resampled"]
-    if len(doubts):
-        return f"Its lead over {second} is within the variation over {' and '.join(doubts)}."
-    return f"Its lead over {second} holds when {' or '.join(rows['resampled'])} are resampled."
+def _figures(scored: Scored, row: Any) -> list[str]:
+    measure = scored.benchmark.measure
+    r, low, high = map(correlation, (row.r, row.r_low, row.r_high))
+    of_r = f"Its r is {r} (95% interval {low} to {high})"
+    if math.isnan(row.r):
+        of_r = "It has no r, as its prediction or the data are the same in every condition"
+    if not math.isnan(row.ceiling + row.r):
+        of_r += f", against a noise ceiling of {correlation(row.ceiling)}"
+    error = f"Its RMS error is {_amount(row.rmse, measure.unit)}"
+    if measure.link == "offset":
+        offset, raw = (_amount(each, measure.unit) for each in (row.intercept, row.rmse_raw))
+        error += f" after a fitted offset of {offset}, and {raw} without it"
+    else:
+        error += ", with no link fitted" if measure.link == "none" else " after the fitted link"
+    return [f"{of_r}.", f"{error}."][:: 1 if measure.statistic == "r" else -1]
+
+
+def _unreached(scored: Scored, row: Any, subject: str) -> str:
+    count = f"{row.unreached} of the {row.n + row.unreached} conditions"
+    if is_miss(scored.benchmark, row.unreached):
+        return (
+            f"{subject} fails in {count}, where its threshold is not reached at any level that "
+            "can be shown. Its figures leave those out, and so flatter it."
+        )
+    return (
+        f"{subject} has no finite value in {count}, as where an image equals its reference. "
+        "Those are left out of its score."
+    )
+
+
+def _amount(value: float, unit: str) -> str:
+    size = f"{value:.3g}".replace("-", "−")
+    is_symbol = len(unit) < 7 and unit != "share"
+    return f"{size} {unit}" if is_symbol or unit.startswith("of ") else f"{size} ({unit})"
 
 
 def _unranked(scored: Scored) -> list[str]:
@@ -62,21 +151,3 @@ def _unranked(scored: Scored) -> list[str]:
         sentences.append(f"{fitted} of {len(series)} psychometric functions could be fitted.")
         sentences += [f"In the first that could not, {problems[0]}"] if problems else []
     return sentences
-
-
-def _finding(best: Any, scored: Scored) -> str:
-    if best.direction == "flat":
-        return "predicts nothing here: its readout, or the data, is the same in every condition."
-    r, low, high = map(correlation, (best.r, best.r_low, best.r_high))
-    figures = f"r = {r} (95% interval {low} to {high})"
-    if not math.isnan(best.ceiling):
-        figures += f", against a noise ceiling of {correlation(best.ceiling)}"
-    if scored.benchmark.measure.link == "offset":
-        figures += f"; its RMS error is {best.rmse:.3g} {scored.benchmark.measure.unit}"
-    if best.direction == "wrong":
-        return f"does not predict the observers: its slope is in the wrong direction; {figures}."
-    if best.r_low <= 0 or best.delta_aic >= 0:
-        return f"is not shown to predict the observers better than a constant: {figures}."
-    if best.r_high < best.ceiling:
-        return f"predicts the observers in part: {figures}."
-    return f"predicts the observers better than a constant: {figures}."

@@ -1,16 +1,22 @@
 """`Benchmark`: what observers did, and how a model's response is read out to predict it."""
 
 import hashlib
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.notes import Note
 from vispsy.models.registry import Model
+from vispsy.models.stored_fit import Trace
 from vispsy.scoring.link import Link
+from vispsy.statistics import jackknife
+from vispsy.statistics.group import Results
 from vispsy.statistics.series import Series
 from vispsy.stimulus import Stimulus
 
@@ -19,7 +25,10 @@ Predict = Callable[[Model, pd.DataFrame], Array]
 
 @dataclass(frozen=True)
 class Measure:
-    """What was observed, which `kinds` of model predict it, and through what link."""
+    """What was observed, which `kinds` of model predict it, and through what link.
+
+    It `is_signed` if it is a difference, so that 0 means no effect.
+    """
 
     name: str
     unit: str
@@ -27,6 +36,12 @@ class Measure:
     kinds: Sequence[str] = ("brightness",)
     default_models: Sequence[str] = ("inrf",)
     notes: Sequence[Note] = ()
+    is_signed: bool = False
+
+    @property
+    def statistic(self) -> Literal["r", "rmse"]:
+        """What decides the rank. A free line leaves only the shape to the model."""
+        return "r" if self.link == "line" else "rmse"
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})"
@@ -57,6 +72,8 @@ class Benchmark:
         predict: a model's readout for some rows of `conditions`; None if no stimulus is known.
         observers: each observer's own `observed`, a column each and a row per condition, with
             NaN where one was not tested. None if only the group's figures are known.
+        trials, between: how those make the group's results: see `Results`.
+        trace: what tells whether a model was fitted to these data.
         psychometric: the psychometric functions behind `observed`, if there are any.
         batch: a column whose rows share work, and so go to `predict` together.
         examples: stimuli to show in the report, by caption.
@@ -71,6 +88,9 @@ class Benchmark:
     ceiling: float
     predict: Predict | None
     observers: pd.DataFrame | None = None
+    trials: Array | None = None
+    between: bool = False
+    trace: Trace = field(default_factory=Trace)
     psychometric: Sequence[Series] = ()
     simulated: bool = False
     batch: str | None = None
@@ -79,6 +99,29 @@ class Benchmark:
     notes: Sequence[Note] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     recipe: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def results(self) -> Results | None:
+        if self.observers is None:
+            return None
+        return Results(self.observers.to_numpy(float), self.trials, self.between)
+
+    @cached_property
+    def means_of_the_rest(self) -> Array:
+        """A row for each observer: the group's results without them."""
+        assert self.results is not None
+        kept = jackknife.kept(count := self.results.values.shape[1])
+        return self.results.means_of(kept)[np.arange(count) % len(kept)]
+
+    @property
+    def best_possible(self) -> float:
+        """The ceiling, as the measure's statistic: for an RMSE, the noise in the group's means."""
+        spread = self.conditions.query("scored")["observed"].std(ddof=0)
+        return (
+            self.ceiling
+            if self.measure.statistic == "r"
+            else spread * math.sqrt(1 - self.ceiling**2)
+        )
 
     @property
     def record(self) -> dict[str, Any]:

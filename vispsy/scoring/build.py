@@ -1,7 +1,6 @@
 """The one place where observations and a task become a benchmark."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -11,15 +10,17 @@ from vispsy._shared.notes import Note, counted
 from vispsy.data.left_out import left_out_notes
 from vispsy.data.observations import Observations, groups_of
 from vispsy.scoring.benchmark import Axes, Benchmark
+from vispsy.scoring.group_results import Summary, published, summarised
+from vispsy.scoring.link import Link
+from vispsy.scoring.provenance import trace_of
 from vispsy.scoring.readouts import Readout
 from vispsy.scoring.recipe import About
-from vispsy.scoring.tasks.task import Reduced, Task, variance_of_means
-from vispsy.statistics.observers import group_means, noise_ceiling, within_errors
+from vispsy.scoring.tasks.task import Reduced, Task
+from vispsy.statistics.observers import noise_ceiling
 from vispsy.statistics.series import describe_condition
 from vispsy.stimulus import Stimulus
 
-# A few observers' errors are too uncertain to weight by: one near 0 would decide the link.
-_FEWEST_TO_WEIGHT = 8
+MOST_CONDITIONS = 20_000
 _MOST_NAMES_ON_AXIS = 30
 
 
@@ -29,19 +30,30 @@ def build_benchmark(name: str, observations: Observations, task: Task, about: Ab
         task.measure(observations),
         observations.group,
     )
+    measure = replace(measure, link=_link(measure.link, about, name))
     for column in (about.x, about.panel, about.batch, *about.unscored, *about.labels):
         if column is not None and column not in keys:
             raise unknown(f"column of {name}", column, keys)
+    if (count := groups_of(observations.rows, keys).ngroups) > MOST_CONDITIONS:
+        raise InputError(
+            f"{name} has {count:,} conditions, over the limit of {MOST_CONDITIONS:,}. Round or bin "
+            "a column that differs on every trial, or split the data."
+        )
     if observations.is_summary:
-        reduced, observers, repeats = Reduced(observations, observations.rows), None, None
-        conditions = _published(observations, keys, about)
+        reduced = Reduced(observations, observations.rows)
+        summary = Summary(published(observations, keys, about))
     else:
         reduced = task.reduce(observations)
-        conditions, observers, repeats = _summarised(reduced, keys, task, about)
+        summary = summarised(name, reduced, keys, task, about, pools=measure.link == "probit")
+    conditions, observers = summary.conditions, None if group else summary.observers
     conditions["scored"] = task.scored(conditions[keys])
     for column, cells in about.unscored.items():
         conditions["scored"] &= ~conditions[column].isin(cells)
-    ceiling = math.nan if repeats is None else noise_ceiling(repeats[conditions["scored"]])
+    ceiling = (
+        noise_ceiling(summary.repeats.of(conditions["scored"].to_numpy()))
+        if summary.repeats
+        else math.nan
+    )
 
     readout = task.readout(observations, conditions)
     models = measure.default_models if about.models is None else about.models
@@ -60,47 +72,29 @@ def build_benchmark(name: str, observations: Observations, task: Task, about: Ab
         conditions=conditions,
         ceiling=group.ceiling if group and group.ceiling else ceiling,
         predict=readout,
-        observers=None if group else observers,
+        observers=observers,
+        trials=summary.trials,
+        between=about.between,
+        trace=trace_of(about.source, reduced.used, conditions, observers),
         psychometric=reduced.series,
         simulated=observations.simulated,
         batch=about.batch or task.batch(keys),
         axes=_axes(task.axes(conditions[keys]), conditions[keys], observations, about),
         examples=_examples(readout, conditions[keys], name) if readout else {},
-        notes=[*map(Note, about.notes), *measure.notes, *reduced.notes, *_account(reduced.used)],
+        notes=[
+            *map(Note, about.notes),
+            *measure.notes,
+            *reduced.notes,
+            *summary.notes,
+            *_account(reduced.used),
+        ],
     )
 
 
-def _published(observations: Observations, keys: Sequence[str], about: About) -> pd.DataFrame:
-    rows = observations.rows.reset_index(drop=True)
-    for missing in [key for key in keys if key not in rows]:
-        raise InputError(f"{observations.source} has no column {missing}. Add it.")
-    errors = rows.get("se_within", rows.get("se", math.nan))
-    weight = errors**-2 if about.weighted else rows.get("weight", 1.0)
-    return rows[keys].assign(observed=rows["response"], se=rows.get("se", math.nan), weight=weight)
-
-
-def _summarised(
-    reduced: Reduced, keys: Sequence[str], task: Task, about: About
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The conditions, each observer's results, and the repeats that tell of the noise."""
-    results = reduced.results.reset_index(drop=True).astype({"response": float})
-    which = groups_of(results, keys, sort=task.sorts_conditions).ngroup()
-    by_observer = results.groupby([which, results["observer"]])
-    observers = by_observer["response"].mean().unstack().rename_axis(index=None, columns=None)
-    observers = observers.reindex(columns=sorted(reduced.used.rows["observer"].unique()))
-    means, repeats = group_means(observers), observers
-    if observers.shape[1] == 1:
-        repeats = (
-            results["response"].groupby([which, which.groupby(which).cumcount()]).mean().unstack()
-        )
-        means["se"] = variance_of_means(by_observer).to_numpy() ** 0.5
-    conditions = results[keys].groupby(which).first().join(means, how="right")
-    conditions["weight"] = task.weights(results.groupby(which))
-    if about.weighted and observers.count(axis=1).min() >= _FEWEST_TO_WEIGHT:
-        # An observer's overall level shifts every condition alike, and the link absorbs that.
-        errors = within_errors(observers)
-        conditions["weight"] = errors**-2 if (errors > 0).all() else 1.0
-    return conditions, observers, repeats
+def _link(usual: Link, about: About, name: str) -> Link:
+    if about.link and (about.link == "probit") != (usual == "probit"):
+        raise InputError(f'{name}: the link "probit" is for choices, and only it. Remove link.')
+    return about.link or usual
 
 
 def _axes(usual: Axes, conditions: pd.DataFrame, observations: Observations, about: About) -> Axes:

@@ -1,86 +1,145 @@
-"""Models' scores over resampled observers and conditions, and their differences."""
+"""Whether one prediction is better than another, in other conditions and with other observers."""
 
-from collections.abc import Mapping
-from itertools import combinations
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
-from vispsy.scoring.agreement import as_compared
+from vispsy._shared.arrays import Array, Mask
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.link import fit_link
-from vispsy.statistics.bootstrap import RESAMPLES, Resampled
+from vispsy.statistics import jackknife
 from vispsy.statistics.observers import (
-    FEWEST_CONDITIONS,
     FEWEST_OBSERVERS,
+    MOST_R,
+    correlation_difference,
     correlations,
-    weighted_means,
 )
 
-
-def over_observers(benchmark: Benchmark, readouts: Mapping[str, Array]) -> Resampled | None:
-    """What another group would give in these conditions. None without enough observers."""
-    scored = benchmark.conditions["scored"].to_numpy(bool)
-    if benchmark.observers is None or scored.sum() < FEWEST_CONDITIONS:
-        return None
-    values = benchmark.observers[scored].dropna(axis=1, how="all").to_numpy(float)
-    count = values.shape[1]
-    if count < FEWEST_OBSERVERS:
-        return None
-    taken = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
-    observed = np.vstack([benchmark.conditions["observed"][scored], weighted_means(values, taken)])
-    return _resampled("observers", count, benchmark, readouts, observed, np.arange(scored.sum()))
+COLUMNS = ["model", "other", "resampled", "statistic", "difference", "low", "high"]
+_ROUNDING = 1e-9
 
 
-def over_conditions(benchmark: Benchmark, readouts: Mapping[str, Array]) -> Resampled | None:
-    """What other conditions of the same kind would give."""
-    observed = benchmark.conditions.query("scored")["observed"].to_numpy(float)
-    count = len(observed)
-    if count < FEWEST_CONDITIONS:
-        return None
-    taken = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
-    rows = np.vstack([np.arange(count), taken])
-    return _resampled("conditions", count, benchmark, readouts, observed[rows], rows)
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """A prediction of the scored conditions, with NaN where there is none.
+
+    Attributes:
+        compared, linked: as r takes it, and on the observers' scale.
+        against: for observers as predictors, a row each: what that row predicts. Otherwise it is
+            the group's means.
+    """
+
+    compared: Array
+    linked: Array
+    against: Array | None = None
 
 
-def compare_models(benchmark: Benchmark, readouts: Mapping[str, Array]) -> pd.DataFrame:
-    """The rows of `comparisons.csv`: every pair of models, in the order of `readouts`."""
-    rows = []
-    for method in (over_observers, over_conditions) if len(readouts) > 1 else ():
-        if resampled := method(benchmark, readouts):
-            rows += [
-                [*pair, resampled.units, resampled.statistic, *resampled.difference(*pair)]
-                for pair in combinations(readouts, 2)
-            ]
-    columns = ["model", "other", "resampled", "statistic", "difference", "low", "high"]
-    return pd.DataFrame(rows, columns=columns)
+class Contest:
+    """Scores on one benchmark, by its `statistic`: r, which is 0 for a constant, or the RMSE."""
 
+    def __init__(self, benchmark: Benchmark, contenders: dict[str, Contender]) -> None:
+        self.contenders, self.statistic = contenders, benchmark.measure.statistic
+        self._benchmark = benchmark
+        self._observed = benchmark.conditions.query("scored")["observed"].to_numpy(float)
+        self._rounds: Callable[[str, str, bytes], Array] = cache(self._scores)
 
-def _resampled(
-    units: str,
-    count: int,
-    benchmark: Benchmark,
-    readouts: Mapping[str, Array],
-    observed: Array,
-    rows: NDArray[np.int64],
-) -> Resampled:
-    """`observed` has a row per resample; `rows` says which scored condition each entry is."""
-    scored = benchmark.conditions["scored"].to_numpy(bool)
-    weights = benchmark.conditions["weight"].to_numpy(float)[scored]
-    values = {}
-    for model, readout in readouts.items():
-        predicted = readout[scored]
-        if benchmark.measure.link == "offset":
-            values[model] = _rmse_after_offset(observed - predicted[rows], weights[rows])
+    def score(self, name: str) -> float:
+        return float(self._rounds(name, "conditions", self._shared(name).tobytes())[0])
+
+    def over_observers(self, name: str) -> tuple[float, float]:
+        """The interval that other groups of observers would give, in these conditions."""
+        values = self._rounds(name, "observers", self._shared(name).tobytes())
+        if self.statistic == "r":
+            low, high = np.tanh(jackknife.interval(np.arctanh(values.clip(-MOST_R, MOST_R))))
         else:
-            line = fit_link(benchmark.measure.link, predicted, observed[0], weights)
-            values[model] = correlations(as_compared(line, predicted)[rows], observed)
-    return Resampled(units, count, "rmse" if benchmark.measure.link == "offset" else "r", values)
+            low, high = np.maximum(jackknife.interval(values), 0)
+        return float(low), float(high)
 
+    def differences(
+        self, name: str, other: str, tries: int = 1
+    ) -> dict[str, tuple[float, float, float]]:
+        """One's score less the other's, with its interval, for each thing that can be resampled."""
+        found, shared = {}, self._shared(name, other)
+        a, b = self.contenders[name], self.contenders[other]
+        for units, fitted in (("observers", 0), ("conditions", 1)):
+            if fitted and self.statistic == "r" and a.against is None and b.against is None:
+                # With few conditions, the jackknife is far from its level for a correlation.
+                readouts = (each[shared] for each in (a.compared, b.compared, self._observed))
+                found[units] = correlation_difference(*readouts, tries=tries)
+            else:
+                first, second = (self._rounds(k, units, shared.tobytes()) for k in (name, other))
+                ends = jackknife.interval(first - second, fitted=fitted, tries=tries)
+                found[units] = (float(first[0] - second[0]), *ends)
+        return {units: figures for units, figures in found.items() if not math.isnan(figures[1])}
 
-def _rmse_after_offset(errors: Array, weights: Array) -> Array:
-    weights = weights * np.isfinite(errors)
-    offsets = np.nansum(errors * weights, axis=1) / weights.sum(axis=1)
-    return np.sqrt(np.nanmean((errors - offsets[:, None]) ** 2, axis=1))
+    def beats(self, name: str, other: str, tries: int = 1) -> bool:
+        """Whether its lead would hold in other conditions and, if known, other observers.
+
+        `tries` is the number of models that had a chance to lead.
+        """
+        found = self.differences(name, other, tries)
+        is_r = self.statistic == "r"
+        least = _ROUNDING * (1 if is_r else np.abs(self._observed).max())
+        leads = (low if is_r else -high for _, low, high in found.values())
+        return "conditions" in found and all(lead > least for lead in leads)
+
+    def table(self, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:
+        """The rows of `comparisons.csv`."""
+        rows = [
+            [*pair, units, self.statistic, *figures]
+            for pair in pairs
+            for units, figures in self.differences(*pair).items()
+        ]
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    def _shared(self, *names: str) -> Mask:
+        known = (
+            np.isfinite(np.atleast_2d(self.contenders[each].linked)).any(axis=0) for each in names
+        )
+        return np.all(list(known), axis=0)
+
+    @cached_property
+    def _without_observers(self) -> tuple[Mask, Array] | None:
+        results = self._benchmark.results
+        if results is None or (count := results.values.shape[1]) < FEWEST_OBSERVERS:
+            return None
+        means = results.means_of(kept := jackknife.kept(count))
+        return kept, means[:, self._benchmark.conditions["scored"].to_numpy(bool)]
+
+    def _scores(self, name: str, units: str, shared: bytes) -> Array:
+        """In all the data, and then with each of the units left out. The link is not refitted."""
+        contender, conditions = self.contenders[name], np.flatnonzero(np.frombuffer(shared, bool))
+        whole = (self._observed, conditions, slice(None))
+        if len(conditions) < 2:
+            return np.full(1, np.nan)
+        if units == "conditions":
+            rounds = [
+                (self._observed, conditions[kept], whole[2])
+                for kept in jackknife.kept(len(conditions))
+            ]
+        else:
+            pairs = zip(*self._without_observers or ((), ()), strict=True)
+            rounds = [(means, conditions, kept) for kept, means in pairs]
+        return np.array([self._score(contender, *each) for each in [whole, *rounds]])
+
+    def _score(
+        self,
+        contender: Contender,
+        observed: Array,
+        conditions: NDArray[np.intp],
+        observers: Mask | slice,
+    ) -> float:
+        predicted = contender.compared if self.statistic == "r" else contender.linked
+        if contender.against is not None:
+            predicted, observed = predicted[observers], contender.against[observers]
+        predicted, observed = predicted[..., conditions], observed[..., conditions]
+        if not (known := np.isfinite(predicted - observed)).any():
+            return math.nan
+        if self.statistic != "r":
+            return math.sqrt(np.square(predicted - observed)[known].mean())
+        each = np.atleast_1d(correlations(predicted, observed))
+        return float(each[np.isfinite(each)].mean()) if np.isfinite(each).any() else 0.0

@@ -1,11 +1,14 @@
 """The `[fit]` table of a recipe."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
 from vispsy._shared.recipes import Strict
+
+MOST = 1000
+"""Folds, and starts."""
 
 
 class Bounds(Strict):
@@ -49,8 +52,8 @@ class FitPlan(Strict):
     model: str
     free: dict[str, Bounds] = Field(min_length=1)
     fixed: dict[str, Any] = Field(default_factory=dict)
-    hold_out: str | None = None
-    folds: int = Field(default=5, ge=2)
-    starts: int = Field(default=16, ge=1)
+    hold_out: str | Annotated[list[str], Field(min_length=1)] | None = None
+    folds: int = Field(default=5, ge=2, le=MOST)
+    starts: int = Field(default=16, ge=1, le=MOST)
     steps: int = Field(default=20, ge=1)
     seed: int = Field(default=0, ge=0)

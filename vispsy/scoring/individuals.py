@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
-from vispsy.scoring.agreement import as_compared, rms
+from vispsy.scoring.agreement import as_compared
+from vispsy.scoring.baselines import OTHERS
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.link import fit_link
-from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, weighted_means
+from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, rms
 
-OTHERS = "(other observers)"
-"""Stands among the models for the mean of everyone else."""
 STATISTICS = ["observed", "se", "weight", "scored"]
 
 
@@ -39,18 +38,15 @@ def observer_scores(benchmark: Benchmark, readouts: Mapping[str, Array]) -> pd.D
     values = benchmark.observers.to_numpy(float)
     scored = benchmark.conditions["scored"].to_numpy(bool)
     weights = benchmark.conditions["weight"].to_numpy(float)
-    others = weighted_means(values, 1 - np.eye(values.shape[1]))
+    others = benchmark.means_of_the_rest
     rows = []
     for observer, own, rest in zip(benchmark.observers.columns, values.T, others, strict=True):
         for model, readout in {**readouts, OTHERS: rest}.items():
             seen = scored & np.isfinite(own) & np.isfinite(readout)
             if seen.sum() >= FEWEST_CONDITIONS:
                 predicted, observed = readout[seen], own[seen]
-                link = (
-                    "line"
-                    if (model, benchmark.measure.link) == (OTHERS, "probit")
-                    else benchmark.measure.link
-                )
+                link = benchmark.measure.link
+                link = "none" if (model, link) == (OTHERS, "probit") else link
                 line = fit_link(link, predicted, observed, weights[seen])
                 r = float(correlations(as_compared(line, predicted), observed))
                 rows.append([observer, model, seen.sum(), r, rms(observed - line(predicted))])

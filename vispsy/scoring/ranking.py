@@ -1,30 +1,36 @@
-"""Running models on a benchmark, and ranking them."""
+"""Models ranked on a benchmark, beside the baselines."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
-from vispsy._shared.parallel import run_all
-from vispsy._shared.progress import Progress, no_progress
 from vispsy.models.registry import Model, kind_of
-from vispsy.scoring.agreement import Agreement, agreement
-from vispsy.scoring.benchmark import Benchmark, Predict
-from vispsy.scoring.comparisons import compare_models, over_observers
+from vispsy.scoring import baselines
+from vispsy.scoring.agreement import Agreement, agreement, as_compared
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.comparisons import Contender, Contest
 from vispsy.scoring.individuals import observer_scores
-from vispsy.scoring.link import Line
+from vispsy.scoring.link import SAME_UNIT, Line, fit_constant, held_out
 from vispsy.statistics.mixed import mixed_models
-from vispsy.statistics.observers import FEWEST_CONDITIONS
+from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, rms
 
 # The columns that the two tables have even where there is no model to score.
 _SCORES = ["benchmark", "model", "r", "ceiling", "rmse"]
 _PREDICTIONS = ["benchmark", "model", "observed", "predicted"]
+# Columns are only ever added after the first release's, which programs may take by position.
+_FIRST = [
+    *("benchmark", "model", "n", "r", "r_low", "r_high", "spearman", "direction", "slope"),
+    *("intercept", "rmse", "rmse_cv", "rmse_constant", "delta_aic", "ceiling", "observers_low"),
+    *("observers_high", "fitted", "in_sample", "simulated"),
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,8 @@ class Scored:
     benchmark: Benchmark
     scores: pd.DataFrame
     predictions: pd.DataFrame
+    baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
+    contest: Contest | None = None
 
     def of(self, model: str) -> pd.DataFrame:
         """One model's rows of `predictions`."""
@@ -41,7 +49,7 @@ class Scored:
 
     @property
     def is_ranked(self) -> bool:
-        return len(self.scores) > 0 and self.scores["n"].iloc[0] >= FEWEST_CONDITIONS
+        return self.contest is not None
 
     @property
     def readouts(self) -> dict[str, Array]:
@@ -49,7 +57,12 @@ class Scored:
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
-        return compare_models(self.benchmark, self.readouts)
+        if self.contest is None:
+            return pd.DataFrame()
+        models = self.scores["model"]
+        return self.contest.table(
+            [*combinations(models, 2), *product(models, self.baselines["model"])]
+        )
 
     @cached_property
     def observer_scores(self) -> pd.DataFrame:
@@ -57,10 +70,10 @@ class Scored:
 
     @cached_property
     def mixed(self) -> pd.DataFrame:
-        scored, observers = self.benchmark.conditions["scored"].to_numpy(), self.benchmark.observers
-        if observers is None:
+        scored, results = self.benchmark.conditions["scored"].to_numpy(), self.benchmark.results
+        if results is None:
             return pd.DataFrame()
-        return mixed_models(observers[scored], {k: v[scored] for k, v in self.readouts.items()})
+        return mixed_models(results.of(scored), {k: v[scored] for k, v in self.readouts.items()})
 
 
 def check_applies(benchmark: Benchmark, models: Mapping[str, Model]) -> None:
@@ -71,6 +84,8 @@ def check_applies(benchmark: Benchmark, models: Mapping[str, Model]) -> None:
         )
     measure = benchmark.measure
     for label, model in models.items():
+        if label in baselines.BASELINES:
+            raise InputError(f"{label} is the name of a baseline. Give the model another label.")
         if kind_of(model) not in measure.kinds:
             raise InputError(
                 f"{label} does not apply to {benchmark.name}: it is a {kind_of(model)} model, and "
@@ -79,81 +94,127 @@ def check_applies(benchmark: Benchmark, models: Mapping[str, Model]) -> None:
             )
 
 
-def batches(benchmark: Benchmark) -> list[pd.DataFrame]:
-    """The conditions that share work, each row indexed by its position among them all."""
-    conditions = benchmark.conditions.reset_index(drop=True)
-    groups = conditions.groupby(benchmark.batch or conditions.index, dropna=False)
-    return [rows for _, rows in groups]
-
-
-def predict_all(
-    benchmark: Benchmark,
-    models: Mapping[str, Model],
-    *,
-    jobs: int = 0,
-    progress: Progress = no_progress,
-) -> dict[str, Array]:
-    """Each model's readout for every condition."""
-    work = list(product(models, batches(benchmark)))
-    calls = [(benchmark.predict, label, models[label], rows) for label, rows in work]
-    readouts: dict[str, Array] = {label: np.empty(len(benchmark.conditions)) for label in models}
-    results = run_all(predict_batch, calls, jobs=jobs, progress=progress)
-    for (label, rows), values in zip(work, results, strict=True):
-        readouts[label][rows.index] = values
-    return readouts
-
-
 def score(
-    benchmark: Benchmark,
-    readouts: Mapping[str, Array],
-    fitted_on: Mapping[str, Sequence[str]] | None = None,
+    benchmark: Benchmark, readouts: Mapping[str, Array], in_sample: Mapping[str, bool] | None = None
 ) -> Scored:
-    """`fitted_on` names, for each model with fitted parameters, the benchmarks that gave them."""
-    conditions = benchmark.conditions
+    """`readouts` may hold those of `baseline_models` too.
+
+    `in_sample` says, for each model with fitted parameters, whether they were fitted to these data.
+    """
+    models = [label for label in readouts if label not in baselines.BASELINES]
+    if not models:
+        return Scored(benchmark, pd.DataFrame(columns=_SCORES), pd.DataFrame(columns=_PREDICTIONS))
+    conditions, measure, in_sample = benchmark.conditions, benchmark.measure, in_sample or {}
     scored = conditions["scored"].to_numpy(bool)
     observed, weights = conditions[["observed", "weight"]].to_numpy(float)[scored].T
-    if benchmark.measure.link == "offset" and len(observed):
-        readouts = {label: _levelled(each, observed) for label, each in readouts.items()}
-    resampled = over_observers(benchmark, readouts)
-    scores, predictions = [], []
+    figures, contenders, predictions = {}, {}, []
     for label, predicted in readouts.items():
-        result = Agreement(len(observed))
-        if result.n >= FEWEST_CONDITIONS:
-            result = agreement(benchmark.measure.link, predicted[scored], observed, weights)
-        names = {"benchmark": benchmark.name, "model": label}
-        low, high = resampled.interval(label) if resampled else (math.nan, math.nan)
-        seen = (fitted_on or {}).get(label, ())
-        in_sample = benchmark.name in seen or benchmark.recipe.get("benchmark") in seen
-        scores.append(
-            {**names, **asdict(result), "ceiling": benchmark.ceiling}
-            | {"observers_low": low, "observers_high": high}
-            | {"fitted": bool(seen), "in_sample": in_sample}
-            | {"simulated": benchmark.simulated}
+        result = agreement(
+            measure.link, predicted[scored], observed, weights, is_signed=measure.is_signed
         )
-        line = Line(
-            result.intercept, result.slope, math.nan, probit=benchmark.measure.link == "probit"
+        line = Line(result.intercept, result.slope, math.nan, probit=measure.link == "probit")
+        compared = as_compared(line, predicted[scored]) * (not math.isnan(result.r))
+        figures[label], contenders[label] = result, Contender(compared, line(predicted[scored]))
+        if label in models:
+            names = {"benchmark": benchmark.name, "model": label}
+            more = {
+                "predicted": predicted,
+                "linked": line(predicted),
+                "simulated": benchmark.simulated,
+            }
+            more["reached"] = np.isfinite(predicted)
+            predictions.append(conditions.assign(**names, **more)[[*names, *conditions, *more]])
+
+    contest = None
+    if len(observed) >= FEWEST_CONDITIONS:
+        _add_data_baselines(benchmark, observed, weights, figures, contenders)
+        contest = Contest(benchmark, contenders)
+    # A baseline that cannot see some of the stimuli is none.
+    rivals = [
+        k for k, v in figures.items() if k not in models and not is_miss(benchmark, v.unreached)
+    ]
+    rivals = [name for name in rivals if figures[name].n >= FEWEST_CONDITIONS]
+    rows = {
+        label: {"benchmark": benchmark.name, "model": label, **asdict(figures[label])}
+        | _over_observers(contest, label)
+        | {"ceiling": benchmark.ceiling, "fitted": label in in_sample}
+        | {"in_sample": in_sample.get(label, False), "simulated": benchmark.simulated}
+        | {"link": measure.link}
+        for label in [*models, *rivals]
+    }
+    for label in models:
+        rows[label] |= standing(
+            benchmark, contest, label, rivals, figures[label].unreached, len(models)
         )
-        more = {"predicted": predicted, "linked": line(predicted), "simulated": benchmark.simulated}
-        predictions.append(conditions.assign(**names, **more)[[*names, *conditions.columns, *more]])
-    if not readouts:
-        return Scored(benchmark, pd.DataFrame(columns=_SCORES), pd.DataFrame(columns=_PREDICTIONS))
-    # A shift alone leaves the size of the errors to the model, so there they decide the rank.
-    key, ascending = ("rmse", True) if benchmark.measure.link == "offset" else ("r", False)
-    ranked = pd.DataFrame(scores).sort_values(key, ascending=ascending, ignore_index=True)
-    return Scored(benchmark, ranked, pd.concat(predictions, ignore_index=True))
+    scores, others = (
+        ranked(benchmark, [rows[each] for each in names]) for names in (models, rivals)
+    )
+    return Scored(benchmark, scores, pd.concat(predictions, ignore_index=True), others, contest)
 
 
-def _levelled(predicted: Array, observed: Array) -> Array:
-    """A readout in the data's unit that barely varies is flat: r would score its rounding error."""
-    is_flat = np.ptp(predicted) < 1e-3 * np.ptp(observed)
-    return np.full(len(predicted), predicted.mean()) if is_flat else predicted
+def is_miss(benchmark: Benchmark, unreached: Any) -> Any:
+    """In the data's own unit, an infinite prediction is as wrong as can be."""
+    return (unreached > 0) & (benchmark.measure.link in SAME_UNIT)
 
 
-def predict_batch(predict: Predict, label: str, model: Model, rows: pd.DataFrame) -> Array:
-    try:
-        values = np.asarray(predict(model, rows), dtype=float)
-    except InputError as error:
-        raise InputError(f"{label}: {error}") from None
-    if not np.isfinite(values).all():
-        raise InputError(f"{label} gives no finite prediction in some conditions.")
-    return values
+def standing(
+    benchmark: Benchmark,
+    contest: Contest | None,
+    label: str,
+    rivals: list[str],
+    unreached: int,
+    models: int = 1,
+) -> dict[str, Any]:
+    """The columns that set a model against the best of the baselines."""
+    if contest is None:
+        return {"best_baseline": "", "beats_baseline": False, "gap_closed": math.nan}
+    best, is_whole = baselines.best_baseline(contest, rivals), not is_miss(benchmark, unreached)
+    gap = baselines.gap_closed(benchmark, contest.score(label), contest.score(best))
+    return {
+        "best_baseline": best,
+        "beats_baseline": is_whole and contest.beats(label, best, models),
+        "gap_closed": gap if is_whole else math.nan,
+    }
+
+
+def ranked(benchmark: Benchmark, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Best first. One that misses a condition altogether comes after all that do not."""
+    table = pd.DataFrame(
+        rows, columns=list(dict.fromkeys([*_FIRST, *(k for r in rows for k in r)]))
+    )
+    if table.empty:
+        return table
+    r = -table["r"].fillna(0)
+    misses = table["unreached"] * is_miss(benchmark, table["unreached"])
+    keys = (r, r if benchmark.measure.statistic == "r" else table["rmse"], misses)
+    return table.iloc[np.lexsort(keys)].reset_index(drop=True)
+
+
+def _over_observers(contest: Contest | None, label: str) -> dict[str, float]:
+    low, high = contest.over_observers(label) if contest else (math.nan, math.nan)
+    return {"observers_low": low, "observers_high": high}
+
+
+def _add_data_baselines(
+    benchmark: Benchmark,
+    observed: Array,
+    weights: Array,
+    figures: dict[str, Agreement],
+    contenders: dict[str, Contender],
+) -> None:
+    link, count, zeros = benchmark.measure.link, len(observed), np.zeros(len(observed))
+    constant = fit_constant(link, observed, weights)
+    contenders[baselines.CONSTANT] = Contender(zeros, constant(zeros))
+    error, held = (
+        rms(observed - each) for each in (constant(zeros), held_out(link, None, observed, weights))
+    )
+    figures[baselines.CONSTANT] = Agreement(count, direction="flat", rmse=error, rmse_cv=held)
+    for name, others in baselines.other_observers(benchmark).items():
+        contenders[name], figures[name] = others, agreement_of_others(others, count)
+
+
+def agreement_of_others(others: Contender, count: int) -> Agreement:
+    assert others.against is not None
+    r = pd.Series(correlations(others.compared, others.against)).mean()
+    errors = others.linked - others.against
+    return Agreement(count, r=float(r), direction="", rmse=rms(errors[np.isfinite(errors)]))

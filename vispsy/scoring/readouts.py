@@ -12,10 +12,15 @@ from vispsy.models.readouts import target_means
 from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus, pixels_digest
 
+_ROUNDING = 1e-6
+
 
 class Readout(Protocol):
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
-        """A prediction for each of these rows of a benchmark's conditions."""
+        """A prediction for each of these rows of a benchmark's conditions.
+
+        It is infinite where none is enough, as for a threshold that is never reached.
+        """
 
     def example(self, row: Row) -> Stimulus:
         """What was shown in this condition."""
@@ -48,7 +53,9 @@ class Brightness:
         # Samples run outermost, so that the rows of a batch reuse each field of noise.
         means = [[[mean(v, row, n) for row in conditions] for v in views] for n in range(samples)]
         judged, *less = np.mean(means, axis=0)
-        return judged - sum(less)
+        difference = judged - sum(less)
+        # What rounding leaves of two equal responses has no sign, and a link would enlarge it.
+        return np.where(np.abs(difference) <= _ROUNDING * np.abs(judged), 0, difference)
 
     def example(self, row: Row) -> Stimulus:
         return self.view.draw(row)

@@ -10,7 +10,10 @@ from vispsy._shared.recipes import Recipe, Strict
 from vispsy.data.mapping import Cells
 from vispsy.data.table_mapping import TableMapping
 from vispsy.scoring.fit_plan import FitPlan
+from vispsy.scoring.link import Link
 from vispsy.scoring.tasks.task import TASKS, Task
+
+MOST_SAMPLES = 1000
 
 
 class BenchmarkData(Strict):
@@ -36,6 +39,8 @@ class About(Strict):
     obtain: str | None = None
     settings: dict[str, str] = Field(default={"data": "path", "samples": "samples", "seed": "seed"})
 
+    link: Link | None = None
+    between: bool = False
     weighted: bool = False
     unscored: dict[str, Cells] = Field(default_factory=dict)
     batch: str | None = None
@@ -55,6 +60,8 @@ class TableData:
         rest = {k: v for k, v in keys.items() if k not in mapping and k not in about}
         self.task: Task = (TASKS[str(rest["task"])] if "task" in rest else Task)(**rest)
         self.mapping, self.about = TableMapping(**mapping), About(**about)
+        if self.mapping.samples > MOST_SAMPLES:
+            raise ValueError(f"samples is over the limit of {MOST_SAMPLES:,}. Lower it")
         self.task.check(self.mapping)
 
     @property

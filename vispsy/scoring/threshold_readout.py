@@ -43,8 +43,7 @@ class ThresholdReadout:
 
 
 def _decibels(model: Model, draw: Draw) -> float:
-    highest = _highest(draw)
-    contrast = min(threshold(model, draw, highest=highest), highest)
+    contrast = threshold(model, draw, highest=_highest(draw))
     # Finer digits are the search's own noise, which would pass for a trend in a flat prediction.
     return round(20 * math.log10(contrast), 3)
 

@@ -1,62 +1,61 @@
-"""The group, from a table with a row per condition and a column per observer (NaN: not tested)."""
+"""Correlations, and the noise ceiling on them."""
 
 import math
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
+from scipy import stats
 
 from vispsy._shared.arrays import Array
+from vispsy.statistics.group import Results
 
 FEWEST_CONDITIONS, FEWEST_OBSERVERS = 4, 3
-_SPLITS = 1000
+MOST_R = 1 - 1e-12
+_SPLITS, _MOST_WORK = 1000, 10**6
 # Values that differ by less than this share of their size differ by rounding alone.
 _ROUNDING = 1e-10
 
 
 def varies(values: Array) -> bool:
-    return bool(np.ptp(values) > _ROUNDING * np.abs(values).max())
+    return bool(values.size and np.ptp(values) > _ROUNDING * np.abs(values).max())
 
 
-def group_means(observers: pd.DataFrame) -> pd.DataFrame:
-    """The columns `observed` and `se` of a benchmark's conditions. One observer has no `se`."""
-    return pd.DataFrame({"observed": observers.mean(axis=1), "se": observers.sem(axis=1)})
+def rms(errors: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(errors))))
 
 
-def within_errors(observers: pd.DataFrame) -> pd.Series:
-    """Each condition's standard error, once each observer's own mean is taken away."""
-    return (observers - observers.mean()).sem(axis=1)
+def correlation(a: Array, b: Array) -> tuple[float, float, float]:
+    """Pearson's r with its 95% interval, by Fisher's z. NaN if either side is flat."""
+    if len(a) < FEWEST_CONDITIONS or not (varies(a) and varies(b)):
+        return math.nan, math.nan, math.nan
+    pearson = stats.pearsonr(a - a.mean(), b - b.mean())
+    low, high = pearson.confidence_interval(0.95)
+    return float(pearson.statistic), float(low), float(high)
 
 
-def noise_ceiling(observers: pd.DataFrame) -> float:
+def noise_ceiling(results: Results) -> float:
     """The r that the true means would reach against the group's. NaN without two observers.
 
     It is the root of the split-half reliability, stepped up to the whole group (Spearman-Brown).
     """
-    values = observers.dropna(axis=1, how="all").to_numpy(float)
-    conditions, count = values.shape
+    conditions, count = results.values.shape
     if count < 2 or conditions < 3:
         return math.nan
     half, rest = count // 2, count - count // 2
-    first = np.random.default_rng(0).permuted(
-        np.tile(np.arange(count) < half, (_SPLITS, 1)), axis=1
+    cost = conditions * (1 if results.is_plain else count**2 / 100 + count)
+    wanted = int(np.clip(_MOST_WORK / cost, 20, _SPLITS))
+    halves = np.tile(np.arange(count) < half, (wanted, 1))
+    first, times = np.unique(
+        np.random.default_rng(0).permuted(halves, axis=1), axis=0, return_counts=True
     )
-    splits = correlations(weighted_means(values, first), weighted_means(values, ~first))
-    if np.isnan(splits).all():
+    splits = correlations(results.means_of(first), results.means_of(~first))
+    if not (known := np.isfinite(splits)).any():
         return math.nan
-    r = float(np.nanmean(splits))
+    r = float(np.average(splits[known], weights=times[known]))
     if r <= 0:
         return 0.0
     # With v an observer's noise over the signal's variance, 1/r² = (1 + v/half)(1 + v/rest).
     v = (math.sqrt(count**2 + 4 * half * rest * (r**-2 - 1)) - count) / 2
     return min(1.0, 1 / math.sqrt(1 + v / count))
-
-
-def weighted_means(values: Array, counts: ArrayLike) -> Array:
-    """A row of condition means for each row of `counts`, the times that each observer is taken."""
-    tested, weights = np.isfinite(values), np.asarray(counts, dtype=float)
-    with np.errstate(invalid="ignore"):
-        return weights @ np.where(tested, values, 0).T / (weights @ tested.T)
 
 
 def correlations(a: Array, b: Array) -> Array:
@@ -70,3 +69,26 @@ def correlations(a: Array, b: Array) -> Array:
         )
         r = (a * b).sum(axis=-1) / np.sqrt((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
     return np.where(count[..., 0] >= 3, r.clip(-1, 1), np.nan)
+
+
+def correlation_difference(
+    a: Array, b: Array, observed: Array, *, tries: int = 1
+) -> tuple[float, float, float]:
+    """The r of `a` less that of `b`, with Zou's (2007) interval. A flat one has an r of 0."""
+    if len(observed) < FEWEST_CONDITIONS:
+        return math.nan, math.nan, math.nan
+    found = np.array([correlations(*pair) for pair in ((a, observed), (b, observed), (a, b))])
+    first, second, between = np.nan_to_num(found).clip(-MOST_R, MOST_R)
+    reach = (
+        stats.norm.ppf(1 - 0.025 / tries) / math.sqrt(len(observed) - 3) * np.isfinite(found[:2])
+    )
+    both = np.array([first, second])
+    below, above = (np.abs(np.tanh(np.arctanh(both) + side * reach) - both) for side in (-1, 1))
+    shared = (between - first * second / 2) * (1 - first**2 - second**2 - between**2) + between**3
+    shared = np.clip(shared / ((1 - first**2) * (1 - second**2)), -1, 1)
+
+    def joint(one: float, other: float) -> float:
+        return math.sqrt(max(one**2 + other**2 - 2 * shared * one * other, 0))
+
+    gap = float(first - second)
+    return gap, gap - joint(below[0], above[1]), gap + joint(above[0], below[1])

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy.cli.options import Data, Jobs, Out, Overwrite, Settings, parsed
+from vispsy.cli.options import Data, Jobs, Out, Overwrite, Scheduler, Settings, parsed
 
 
 def command(
@@ -19,9 +19,7 @@ def command(
         Path | None, typer.Option(help="Where predictions are kept. By default, `cache` in --out.")
     ] = None,
     jobs: Jobs = 0,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit a model's parameters to observers, with cross-validation."""
     print(

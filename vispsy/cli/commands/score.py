@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy.cli.options import Data, Jobs, Out, Overwrite, Settings, comma_separated, parsed
+from vispsy.cli.options import (
+    Data,
+    Jobs,
+    Out,
+    Overwrite,
+    Scheduler,
+    Settings,
+    comma_separated,
+    parsed,
+)
 
 
 def command(
@@ -27,6 +36,11 @@ def command(
     out: Out = Path("results"),
     overwrite: Overwrite = False,
     jobs: Jobs = 0,
+    scheduler: Scheduler = None,
+    cache: Annotated[
+        Path | None,
+        typer.Option(help="Keep every prediction here, so that none is computed twice."),
+    ] = None,
 ) -> None:
     """Score models against observers."""
     result = vispsy.score(
@@ -36,6 +50,8 @@ def command(
         seed=seed,
         settings=parsed(settings),
         jobs=jobs,
+        scheduler=scheduler,
+        cache=cache,
         out=out,
         overwrite=overwrite,
     )

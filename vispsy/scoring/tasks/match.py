@@ -40,9 +40,10 @@ class Match(Task):
         return [key for key in observations.keys if key not in self.difference]
 
     def measure(self, observations: Observations) -> Measure:
-        return Measure(
-            "Difference" if self.difference else "Response", observations.units["response"]
-        )
+        unit = observations.units["response"]
+        if self.difference or observations.first:
+            return Measure("Difference", unit, "proportional", is_signed=True)
+        return Measure("Response", unit)
 
     def reduce(self, observations: Observations) -> Reduced:
         for name, sides in self.difference.items():

@@ -1,6 +1,5 @@
 """An opinion of how far a second image departs from a first, its reference."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
@@ -88,11 +87,6 @@ class _Distance:
                 distances.append(measure(self.view.draw(row, **white)))
             except InputError as error:
                 raise InputError(f"{first} and {second}: {error}") from None
-            if math.isinf(distances[-1]):
-                raise InputError(
-                    f"{second} has the luminance of {first}, for which this model has no finite "
-                    "value. Leave out that row, or the model."
-                )
         return self.sign * np.array(distances)
 
     def example(self, row: Row) -> Stimulus:

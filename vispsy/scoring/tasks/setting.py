@@ -44,9 +44,9 @@ class Setting(Task):
         name, kind = protocol.variable.label, protocol.judge.model_kind
         if protocol.difference:
             name += ", {} less {}".format(*protocol.factors[protocol.difference])
-        return Measure(
-            name, protocol.variable.unit, "offset", (kind,), _DEFAULT_MODELS[kind], [_NOTE]
-        )
+        unit, is_signed = protocol.variable.unit, bool(protocol.difference)
+        # The model sets the same dial as the observer, so there is nothing to fit.
+        return Measure(name, unit, "none", (kind,), _DEFAULT_MODELS[kind], [_NOTE], is_signed)
 
     def reduce(self, observations: Observations) -> Reduced:
         reduced, protocol = self.results(observations), protocol_of(observations)
@@ -101,7 +101,8 @@ class _Answers:
         answers = {}
         for condition in rows["condition"].unique():
             first, *less = (_mean_answer(model, each) for each in self.terms[condition])
-            answers[condition] = first - sum(less)
+            is_reached = np.isfinite([first, *less]).all()
+            answers[condition] = first - sum(less) if is_reached else np.full(len(first), np.inf)
         steps = rows["step"] if "step" in rows else [1] * len(rows)
         pairs = zip(rows["condition"], steps, strict=True)
         return np.array([answers[condition][step - 1] for condition, step in pairs])
@@ -134,4 +135,7 @@ def _distinct(scenes: Sequence[Scene]) -> Samples:
 
 def _mean_answer(model: Model, samples: Samples) -> Array:
     answers = [scene.protocol.judge.setting(model, scene) for scene, _ in samples]
+    scene = samples[0][0]
+    if scene.protocol.judge.needs_reference and np.max(answers) >= scene.grid[-1]:
+        return np.full(1, np.inf)  # The end of the range is a bound, and no threshold.
     return np.average(answers, axis=0, weights=[count for _, count in samples])

@@ -18,7 +18,7 @@ from vispsy.scoring.threshold_readout import ThresholdReadout
 _NOTES = (
     Note(
         "A model's threshold is the contrast at which its distance from the background reaches its "
-        "criterion (d′ = 1). If no contrast that can be shown is enough, it is the highest one."
+        "criterion (d′ = 1). If no contrast that can be shown is enough, it is not reached."
     ),
     Note(
         "One offset in dB, the link's intercept, is fitted for each model. It stands for the "

@@ -1,10 +1,10 @@
-"""Predictions on disk, so that an interrupted fit resumes and a repeated one is free."""
+"""Predictions on disk, so that interrupted work resumes and repeated work is free."""
 
 import hashlib
+import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.fingerprint import fingerprint
-from vispsy._shared.provenance import versions
+from vispsy._shared.provenance import own_code, versions
 from vispsy.models.registry import Model
 from vispsy.scoring.individuals import STATISTICS
 
@@ -22,14 +22,15 @@ class Cache:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
-    def get(self, model: str, stimuli: str) -> Array | None:
-        query = "SELECT readouts FROM predictions WHERE model = ? AND stimuli = ?"
+    def get(self, model: str, stimuli: str) -> tuple[Array, list[str]] | None:
+        """The readouts, and the model's warnings while it gave them."""
+        query = "SELECT readouts, notes FROM readouts WHERE model = ? AND stimuli = ?"
         row = self._database.execute(query, (model, stimuli)).fetchone()
-        return None if row is None else np.frombuffer(row[0], "<f8")
+        return None if row is None else (np.frombuffer(row[0], "<f8"), json.loads(row[1]))
 
-    def put(self, model: str, stimuli: str, readouts: Array) -> None:
-        row = (model, stimuli, readouts.astype("<f8").tobytes())
-        self._database.execute("INSERT OR REPLACE INTO predictions VALUES (?, ?, ?)", row)
+    def put(self, model: str, stimuli: str, readouts: Array, notes: list[str]) -> None:
+        row = (model, stimuli, readouts.astype("<f8").tobytes(), json.dumps(notes))
+        self._database.execute("INSERT OR REPLACE INTO readouts VALUES (?, ?, ?, ?)", row)
 
 
 @contextmanager
@@ -42,8 +43,8 @@ def open_cache(folder: Path | None) -> Iterator[Cache]:
     try:
         with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as database:
             database.execute(
-                "CREATE TABLE IF NOT EXISTS predictions "
-                "(model TEXT, stimuli TEXT, readouts BLOB, PRIMARY KEY (model, stimuli))"
+                "CREATE TABLE IF NOT EXISTS readouts (model TEXT, stimuli TEXT, "
+                "readouts BLOB, notes TEXT, PRIMARY KEY (model, stimuli))"
             )
             yield Cache(database)
     except sqlite3.DatabaseError as error:
@@ -52,21 +53,12 @@ def open_cache(folder: Path | None) -> Iterator[Cache]:
         ) from None
 
 
-def model_key(model: Model) -> str:
-    """Changes with the parameters, the versions, and any edit to the model's code or to vispsy."""
-    return fingerprint((model, _software()))
+def model_key(model: Model, code: str) -> str:
+    """Changes with the parameters and the versions. `code` is the fingerprint of its class."""
+    return fingerprint((model, code, versions(), own_code()), known=type(model))
 
 
 def stimuli_key(readout: str, rows: pd.DataFrame) -> str:
     """`readout` is its fingerprint, which covers its seeds, parameters, files and generator."""
     conditions = rows.drop(columns=STATISTICS, errors="ignore").to_csv(index=False)
     return hashlib.sha256((readout + conditions).encode()).hexdigest()
-
-
-@cache
-def _software() -> str:
-    # Installs from git share a version number, so the code itself counts too.
-    digest = hashlib.sha256(repr(versions()).encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()

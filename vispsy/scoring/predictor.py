@@ -1,0 +1,115 @@
+"""Models' readouts on benchmarks: from the cache, or else from the workers."""
+
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from vispsy._shared.arrays import Array
+from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
+from vispsy._shared.errors import InputError
+from vispsy._shared.fingerprint import fingerprint
+from vispsy._shared.parallel import Workers, workers
+from vispsy._shared.parcel import Code, Parcel, code_of
+from vispsy._shared.progress import Progress, no_progress
+from vispsy.models.parameters import FunctionModel
+from vispsy.models.registry import Model
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.cache import Cache, model_key, open_cache, stimuli_key
+
+_MOST_BATCHES = 200
+
+
+class Predictor:
+    """A model's readouts are one vector: the conditions of each benchmark in turn.
+
+    A readout is infinite where a threshold is never reached. It is NaN where the model gives no
+    answer, and `failures` then holds the reason.
+    """
+
+    def __init__(self, benchmarks: Sequence[Benchmark], cache: Cache, pool: Workers) -> None:
+        self._cache, self._pool = cache, pool
+        self._batches = []
+        self._size = 0
+        self._code: dict[object, Code] = {}
+        for benchmark in benchmarks:
+            readout, code = fingerprint(benchmark.predict, files=True), code_of(benchmark.predict)
+            for rows in _batches(benchmark):
+                place = self._size + rows.index
+                self._batches.append(
+                    (stimuli_key(readout, rows), Parcel(benchmark.predict, code), rows, place)
+                )
+            self._size += len(benchmark.conditions)
+        self.failures: dict[str, str] = {}
+
+    def __call__(
+        self,
+        models: Sequence[tuple[str, Model]],
+        progress: Progress = no_progress,
+        *,
+        required: Collection[str] = (),
+    ) -> Array:
+        """A row for each labelled model. The failure of one that is `required` is an error."""
+        readouts = np.full((len(models), self._size), np.nan)
+        calls, places, notes = [], [], []
+        for row, (label, model) in enumerate(models):
+            parts = (type(model), model.function if isinstance(model, FunctionModel) else None)
+            if parts not in self._code:
+                self._code[parts] = code_of(parts)
+            if (key := model_key(model, self._code[parts].key)) in self.failures:
+                continue
+            parcel = Parcel(model, self._code[parts])
+            for stimuli, predict, rows, columns in self._batches:
+                if known := self._cache.get(key, stimuli):
+                    readouts[row, columns] = known[0]
+                    notes += known[1]
+                else:
+                    calls.append((predict, parcel, rows, label, label in required))
+                    places.append((key, stimuli, row, columns))
+        progress(0, len(calls))
+        results = zip(places, self._pool(_attempt, calls) if calls else (), strict=True)
+        for done, ((key, stimuli, row, columns), result) in enumerate(results, start=1):
+            if isinstance(result, str):
+                self.failures[key] = result
+            else:
+                self._cache.put(key, stimuli, *result)
+                readouts[row, columns] = result[0]
+                notes += result[1]
+            progress(done, len(calls))
+        for note in dict.fromkeys(notes):
+            warnings.warn(note, ConvergenceWarning, stacklevel=2)
+        return readouts
+
+
+def predict_all(
+    benchmark: Benchmark, models: Mapping[str, Model], *, jobs: int = 0
+) -> dict[str, Array]:
+    """Each model's readout for every condition, with nothing kept."""
+    with open_cache(None) as cache, workers(jobs, None) as pool:
+        readouts = Predictor([benchmark], cache, pool)(list(models.items()), required=models)
+    return dict(zip(models, readouts, strict=True))
+
+
+def _batches(benchmark: Benchmark) -> list[pd.DataFrame]:
+    """The conditions that share work, each row indexed by its position among them all."""
+    conditions = benchmark.conditions.reset_index(drop=True)
+    in_turn = conditions.index * min(_MOST_BATCHES, len(conditions)) // max(len(conditions), 1)
+    return [rows for _, rows in conditions.groupby(benchmark.batch or in_turn, dropna=False)]
+
+
+def _attempt(
+    predict: Parcel, model: Parcel, rows: pd.DataFrame, label: str, is_required: bool
+) -> tuple[Array, list[str]] | str:
+    """A search wanders into parameters at which a model has no answer. That must not end it."""
+    readout, content = predict.open(), model.open()
+    try:
+        with convergence_notes() as notes:
+            values = np.asarray(readout(content, rows), dtype=float)
+        if np.isnan(values).any():
+            raise InputError("it gives no prediction in some conditions.")
+    except InputError as error:
+        if is_required:
+            raise InputError(f"{label}: {error}") from None
+        return f"{label}: {error}"
+    return values, notes
