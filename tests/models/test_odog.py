@@ -63,3 +63,12 @@ def test_odog_agrees_with_multyscale(name, multyscale):
     shown = vispsy.stimuli.make("stimupy", name=f"RHS2007.{name}")
     means = target_means(vispsy.models.make("odog").predict(shown), shown)
     assert means["target_1"] - means["target_2"] == pytest.approx(multyscale, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["odog", "lodog", "flodog"])
+def test_the_surround_is_what_lies_beyond_the_image(name):
+    image = 0.2 + 0.6 * (np.indices((30, 40)).sum(axis=0) % 13 < 3)
+    expected = filter_by_filter(name, image + 0.5 - 0.2)
+    stimulus = vispsy.Stimulus(400 * image, PPD, white=400)
+    response = vispsy.models.make(name, surround=80).predict(stimulus)
+    np.testing.assert_allclose(response, expected, atol=1e-3 * np.ptp(expected), rtol=0)

@@ -2,32 +2,44 @@
 
 from dataclasses import dataclass
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Degrees, Positive
+from vispsy._shared.parameters import Checked, Degrees, Luminance, Positive
 from vispsy.models.registry import MODELS
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.padded import Blob, Filter, filter_bank
 from vispsy.numerics.pieces import by_rows
 from vispsy.stimulus import Stimulus
 
-_PADDING = 0.5
 _EPSILON = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
 class _OrientedFilters(Checked):
-    """A round Gaussian less one twice as long, at scales an octave apart from `sigma` down."""
+    """A round Gaussian less one twice as long, at scales an octave apart from `sigma` down.
+
+    `surround` is the luminance beyond the image's edges. Without it, that is what the benchmark
+    gives, or else half of white.
+    """
+
+    takes_surround: ClassVar[bool] = True
 
     orientations: Annotated[int, Field(ge=1, le=36)] = 6
     scales: Annotated[int, Field(ge=1, le=12)] = 7
     sigma: Degrees = 3 / 2**0.5
     slope: Annotated[float, Field(ge=-4, le=4)] = 0.1
+    surround: Luminance | None = None
+
+    def _contrast(self, stimulus: Stimulus, bytes_per_pixel: float) -> Array:
+        """The filters sum to 0, so padding with a level is subtracting it and padding with 0."""
+        check_memory(stimulus.luminance.shape, bytes_per_pixel)
+        padding = 0.5 if self.surround is None else self.surround / stimulus.white
+        return (stimulus.luminance / stimulus.white - padding).astype(np.float32)
 
     def _widths(self, ppd: float) -> list[float]:
         return [self.sigma * ppd / 2**scale for scale in range(self.scales)]
@@ -56,7 +68,7 @@ class ODOG(_OrientedFilters):
     """
 
     def predict(self, stimulus: Stimulus) -> Array:
-        image = _contrast(stimulus, 170 + 8 * self.orientations)
+        image = self._contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
             energy = np.einsum("ij,ij->i", response, response).sum(dtype=float)
@@ -76,7 +88,7 @@ class LODOG(_OrientedFilters):
     sigma_window: Degrees = 4.0
 
     def predict(self, stimulus: Stimulus) -> Array:
-        image = _contrast(stimulus, 170 + 8 * self.orientations)
+        image = self._contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
             _add_normalised(total, response, response, self.sigma_window * stimulus.ppd)
@@ -96,7 +108,7 @@ class FLODOG(_OrientedFilters):
     sigma_scale: Positive = 0.5
 
     def predict(self, stimulus: Stimulus) -> Array:
-        image = _contrast(stimulus, 130 + 8 * self.scales * (self.orientations + 1))
+        image = self._contrast(stimulus, 130 + 8 * self.scales * (self.orientations + 1))
         scales = np.arange(self.scales)
         pooling = np.exp(-0.5 * ((scales[:, None] - scales) / self.sigma_scale) ** 2)
         pooling = np.round(pooling / pooling.sum(axis=1, keepdims=True), 9).astype(np.float32)
@@ -116,12 +128,6 @@ class FLODOG(_OrientedFilters):
             ):
                 _add_normalised(total, response, pool, self.window * width)
         return total.astype(float)
-
-
-def _contrast(stimulus: Stimulus, bytes_per_pixel: float) -> Array:
-    """The filters sum to 0, so padding with grey is subtracting grey and padding with 0."""
-    check_memory(stimulus.luminance.shape, bytes_per_pixel)
-    return (stimulus.luminance / stimulus.white - _PADDING).astype(np.float32)
 
 
 def _add_normalised(total: Array, response: Array, pool: Array, sigma: float) -> None:
