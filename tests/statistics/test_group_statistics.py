@@ -82,7 +82,7 @@ def test_tests_and_intervals_hold_their_level(count):
     rates = pd.concat(
         calibration.rates(f, count, 25) for f in (calibration.scored, calibration.fitted)
     )
-    assert rates.filter(like="null").mean() < 0.1
+    assert rates.filter(like="null").mean() < 0.11  # 5%, and three standard errors.
     assert 0.89 < rates.filter(like="covers").mean() < 1
     assert rates.filter(like="beats a constant").mean() > (0.1 if count == 6 else 0.7)
 
