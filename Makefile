@@ -1,9 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data
+# The release that the networks are tested with. Any other from 2.4 on should do.
+TORCH ?= torch==2.13.0
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench leaderboard system-packages
+.PHONY: demo test test-networks bench leaderboard system-packages
 
 demo: $(VENV)/.installed
 	$(BIN)/vispsy score white-noise --out results
@@ -15,6 +17,9 @@ test:
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
+
+test-networks: $(VENV)/.installed-networks
+	$(BIN)/pytest -q tests/networks
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m timing
@@ -34,4 +39,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(VENV)/.installed-networks: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet '$(TORCH)' --editable '.[networks]' hypothesis pytest
 	touch $@

@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from vispsy.replication.study import choose_studies
+
 OWN_MODELS = """
 from vispsy.models import Gaussian
 
@@ -69,8 +71,17 @@ def test_non_convergence_is_said_once_and_noted_in_each_row_that_it_touches(repl
         ("on-off --models odog", "tests only its paper's models"),
         ("illusions --models odog,dn", "dn is a contrast model"),
         ("illusions --set lam=1", "Add --models"),
+        ("inrf-networks", "needs --data"),
+        ("inrf-networks --data . --set epochs=0", "epochs='0' is not valid"),
+        ("on-off --data .", "none of these claims reads --data"),
     ],
 )
 def test_a_mistake_gets_one_line_and_no_results(replicate, arguments, message):
     assert message in replicate(*arguments.split()).refusal()
     assert not Path("replication/claims.csv").exists()
+
+
+def test_without_the_extra_the_networks_are_refused_and_all_else_runs(replicate, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    assert "`networks` extra" in replicate("inrf-networks", "--data", ".").refusal()
+    assert "inrf-networks" not in choose_studies([], {})
