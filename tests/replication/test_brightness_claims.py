@@ -101,3 +101,9 @@ def test_the_first_reading_of_white_in_noise_is_the_benchmarks(monkeypatch, tmp_
     assert best.value == max(each.value for each in readings)
     write_claims(tmp_path, {"white-in-noise": outcome})
     assert (tmp_path / "figures" / "white-in-noise.pdf").exists()
+
+
+def test_noise_alone_makes_no_difference_between_the_two_targets():
+    control = CLAIMS["one-parameter-set"]().models["input"]
+    noise = np.random.default_rng(0).normal(0, 4.4, (256, 256))
+    assert white_in_noise._READINGS[-4].strength(control, 0.8, noise) == pytest.approx(0, abs=1e-12)

@@ -44,10 +44,12 @@ class _Reading:
 
     def strength(self, model: Model, grating: float, noise: Array) -> float:
         """The response in the target on a dark bar, less that on a light bar."""
-        means: dict[str, float] = {}
-        for clean in [two_targets(grating)] if self.two_targets else _one_target(grating):
-            means |= self._means(model, clean, noise)
-        return means["dark"] - means["light"]
+        if not self.two_targets:
+            dark, light = (self._means(model, clean, noise) for clean in _one_target(grating))
+            return dark["dark"] - light["light"]
+        # Betz et al. also turn each sample by 180°, so that both targets get the same noise.
+        turns = [self._means(model, two_targets(grating), n) for n in (noise, np.flip(noise))]
+        return sum(means["dark"] - means["light"] for means in turns) / 2
 
     def _means(self, model: Model, clean: Stimulus, noise: Array) -> dict[str, float]:
         image = (clean.luminance[::_STRIDE, ::_STRIDE] + self.noise * noise) / clean.white
