@@ -6,10 +6,11 @@ from PIL import Image
 from skimage.color import rgb2xyz
 
 import vispsy
+from tests.scoring.examples import built
 from vispsy import InputError
 from vispsy.stimuli import load_set, make
 from vispsy.stimuli.chromatic_gabor import XYZ_TO_CONES
-from vispsy.stimuli.colour_spaces import NAMES, find_space
+from vispsy.stimuli.colour_spaces import LINEAR_RGB_TO_XYZ, NAMES, find_space
 from vispsy.stimuli.image_files.colour import read_picture
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (12, 16, 3), dtype=np.uint8)
@@ -165,3 +166,27 @@ def test_predict_and_quality_give_colour_to_the_models_that_see_it(cli, tmp_path
     outcome = cli("predict", "dn-wc-colour", "gabor.png", "--ppd", 64)
     assert "Colours were read by srgb" in outcome.out
     assert np.load("prediction/response.npy").shape == shown.luminance.shape
+
+
+def test_a_benchmark_of_quality_shows_colour_to_a_colour_model(tmp_path):
+    contrasts = [0.01, 0.02, 0.04, 0.08]  # Made-up scores follow these.
+    for contrast in [0, *contrasts]:
+        shown = make("chromatic-gabor", contrast=contrast, sigma=0.08, frequency=4, ppd=64)
+        np.save(tmp_path / f"{contrast}.npy", shown.xyz @ np.linalg.inv(LINEAR_RGB_TO_XYZ).T)
+    rows = "".join(f"0.npy,{each}.npy,{each}\n" for each in contrasts)
+    (tmp_path / "scores.csv").write_text(f"reference,distorted,dmos\n{rows}")
+    data = built("image-quality", data=tmp_path / "scores.csv")
+    colour, grey = (
+        data.predict(vispsy.models.make(m), data.conditions) for m in ("dn-colour", "dn")
+    )
+    assert (np.diff(colour) > 0).all()
+    assert grey.max() < 0.05 * colour.min()  # Not 0, as the weights of Rec. 709 are rounded.
+
+
+def test_kim2013_is_the_published_table_and_can_be_predicted(public_data):
+    shipped, read = (built("kim2013", ppd=33, **each) for each in ({}, {"data": public_data}))
+    assert len(shipped.conditions) == 102
+    assert list(shipped.conditions["observed"]) == pytest.approx(list(read.conditions["observed"]))
+    check = shipped.conditions.query("direction == 'C2' and mean == 40 and frequency == 1")
+    assert check["observed"].item() == pytest.approx(-57.8, abs=0.05)
+    assert -45 < shipped.predict(vispsy.models.make("dn-colour"), check).item() < -40

@@ -14,7 +14,7 @@ from vispsy.data.observations import Observations
 from vispsy.data.table_mapping import TableMapping
 from vispsy.data.views import Row, View
 from vispsy.models.discrimination import distance_from
-from vispsy.models.registry import Model
+from vispsy.models.registry import Model, sees_colour
 from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.readouts import Readout
 from vispsy.scoring.tasks.task import TASKS, Task
@@ -71,23 +71,28 @@ class _Distance:
 
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
         distances, last = [], None
+        views = (self.reference, self.view)
+        before, after = (_in_colour(each) if sees_colour(model) else each for each in views)
         for row in rows.to_dict("records"):
             if last != (last := self.reference.parameters(row)):
-                reference = self.reference.draw(row)
+                reference = before.draw(row)
                 measure = distance_from(model, reference)
             # One white for both, or a file of luminances would be scaled by its own maximum.
             white = (
                 {"white": reference.white} if reference.parameters.get("white", 1) is None else {}
             )
-            first, second = (
-                " ".join(str(row[c]) for c in view.columns.values())
-                for view in (self.reference, self.view)
-            )
+            first, second = (" ".join(str(row[c]) for c in view.columns.values()) for view in views)
             try:
-                distances.append(measure(self.view.draw(row, **white)))
+                distances.append(measure(after.draw(row, **white)))
             except InputError as error:
                 raise InputError(f"{first} and {second}: {error}") from None
         return self.sign * np.array(distances)
 
     def example(self, row: Row) -> Stimulus:
-        return self.view.draw(row)
+        return _in_colour(self.view).draw(row)
+
+
+def _in_colour(view: View) -> View:
+    """Image files keep their colour, unless the recipe says otherwise."""
+    is_open = view.generator == "image" and "colour" not in {**view.fixed, **view.columns}
+    return view.with_fixed("colour", True) if is_open else view
