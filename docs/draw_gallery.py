@@ -7,6 +7,7 @@ import skimage.data
 
 from vispsy import stimuli
 from vispsy.report.contact_sheet import thumbnail
+from vispsy.report.images import picture_of
 from vispsy.stimuli.encoding import write_png
 from vispsy.stimuli.registry import GENERATORS
 
@@ -31,9 +32,10 @@ def draw_gallery(docs: Path) -> None:
 
 def draw_row(name: str, docs: Path) -> str:
     stimulus = stimuli.make(name, **EXAMPLES.get(name, {}))
-    grey = np.rint(255 * thumbnail(stimulus).luminance / stimulus.white).astype(np.uint8)
+    shown = picture_of(thumbnail(stimulus)) / (1 if stimulus.is_colour else stimulus.white)
+    levels = np.rint(255 * shown).astype(np.uint8)
     picture = f"images/gallery/{name}.png"
-    write_png(grey if len(grey) > 1 else grey.repeat(40, axis=0), docs / picture)
+    write_png(levels if len(levels) > 1 else levels.repeat(40, axis=0), docs / picture)
     targets = [f"`{target}`" for target in stimulus.targets]
     cells = [
         f"![{name}]({picture})",
