@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from vispsy.report.page import number
+from vispsy.report.psychometric import significant
 from vispsy.scoring import baselines
+from vispsy.scoring.comparisons import Contest
 from vispsy.scoring.ranking import Scored, is_miss
 from vispsy.statistics.observers import FEWEST_CONDITIONS
 
@@ -51,15 +53,18 @@ def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
     if row.n < FEWEST_CONDITIONS or is_miss(scored.benchmark, row.unreached):
         figures = _figures(scored, row) if row.n >= FEWEST_CONDITIONS else []
         return [_unreached(scored, row, subject), *figures]
-    best = row.best_baseline
+    best, doubt = row.best_baseline, []
     if row.direction == "wrong":
         finding = "does not predict the observers: it runs in the wrong direction"
     elif row.beats_baseline:
         finding = f"beats the best baseline, {_NAMES[best]}"
     elif contest.beats(best, row.model):
         finding = f"does worse than the best baseline, {_NAMES[best]}"
+    elif _leads(contest, row.model, best):
+        finding = f"is ahead of the best baseline, {_NAMES[best]}, but is not shown to beat it"
+        doubt = [_doubt(scored, contest, row.model, best)]
     else:
-        finding = f"is not shown to beat the best baseline, {_NAMES[best]}"
+        finding = f"does not beat the best baseline, {_NAMES[best]}"
     shown = (
         correlation(contest.score(best))
         if measure.statistic == "r"
@@ -79,7 +84,36 @@ def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
         if contest.beats(row.model, each, len(scored.scores))
     ]
     lesser = [f"It does beat {' and '.join(beaten)}."] * bool(beaten and not row.beats_baseline)
-    return [f"{subject} {finding}.", *_figures(scored, row), f"{context}.", *lesser, *unreached]
+    return [
+        f"{subject} {finding}.",
+        *_figures(scored, row),
+        f"{context}.",
+        *doubt,
+        *lesser,
+        *unreached,
+    ]
+
+
+def _leads(contest: Contest, model: str, other: str) -> bool:
+    mine, theirs = contest.score(model), contest.score(other)
+    return not math.isclose(mine, theirs, rel_tol=1e-6) and (mine > theirs) == (
+        contest.statistic == "r"
+    )
+
+
+def _doubt(scored: Scored, contest: Contest, model: str, other: str) -> str:
+    """Why a lead is not yet a win."""
+    count, sign = len(scored.scores), 1 if contest.statistic == "r" else -1
+    for units, figures in contest.differences(model, other, count).items():
+        lead, *ends = (sign * each for each in figures)
+        if min(ends) <= 0:
+            low, high = map(significant, sorted(ends))
+            allowing = f", allowing for {count} models" * (count > 1)
+            return (
+                f"Its lead of {significant(lead)} has a 95% interval of {low} to {high} over "
+                f"{units}{allowing}."
+            )
+    return "These data give no interval on its lead."
 
 
 def _ranked(scored: Scored) -> list[str]:
