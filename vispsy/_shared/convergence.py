@@ -1,4 +1,4 @@
-"""Saying, once, that an iteration stopped before it settled."""
+"""Saying, once, that an iteration did not settle, or that a model was used outside its range."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,9 +10,13 @@ class ConvergenceWarning(RuntimeWarning):
     """A model ran out of steps. Its text is the same for every image, so repeats can be merged."""
 
 
+class RangeWarning(RuntimeWarning):
+    """A model was shown an image at a resolution, or of a size, at which it does not hold."""
+
+
 @contextmanager
 def convergence_notes() -> Iterator[list[str]]:
-    """Gather the distinct texts of the `ConvergenceWarning`s raised inside, in place of showing."""
+    """Gather the distinct texts of both kinds of warning raised inside, in place of showing."""
     notes: list[str] = []
     with warnings.catch_warnings():
         show_others = warnings.showwarning
@@ -20,7 +24,7 @@ def convergence_notes() -> Iterator[list[str]]:
         def gather(
             message: Warning | str, category: type[Warning], *rest: Any, **more: Any
         ) -> None:
-            if not issubclass(category, ConvergenceWarning):
+            if not issubclass(category, ConvergenceWarning | RangeWarning):
                 show_others(message, category, *rest, **more)
             elif str(message) not in notes:
                 notes.append(str(message))

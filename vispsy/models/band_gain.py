@@ -1,5 +1,6 @@
 """vispsy's own brightness model: orientations compete, and a band near 3 c/deg decides."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
@@ -9,6 +10,7 @@ from scipy.special import softmax
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Frequency, Positive, Unit
+from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
 from vispsy.numerics.pieces import staggered
 from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_power
@@ -30,6 +32,8 @@ class BandGain(Checked):
     deviation `bandwidth`. `slope` is ODOG's (Blakeslee & McCourt 1999), and is not fitted.
     """
 
+    # The controlling band must lie well below the Nyquist frequency.
+    holds: ClassVar[Range] = Range(ppd=(10, math.inf), field=(2, 40))
     fitted_on: ClassVar[tuple[str, ...]] = ("white-noise",)
 
     frequency: Frequency = 2.61

@@ -1,5 +1,6 @@
 """The linear-filter baseline of the INRF paper."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
@@ -10,6 +11,7 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
+from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.pieces import by_rows
@@ -28,6 +30,8 @@ class DoGLN(Checked):
     DoG is the surround less the centre, and σ(z) is z^p above 0 and −|z|^q below. The defaults are
     the paper's for uniform surrounds.
     """
+
+    holds: ClassVar[Range] = Range(ppd=(4, math.inf), field=(1, math.inf))
 
     sigma_m: Degrees = 52 / _PPD
     sigma_centre: Degrees = 30 / _PPD

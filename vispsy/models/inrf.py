@@ -1,7 +1,9 @@
 """The intrinsically nonlinear receptive field."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Positive
 from vispsy.models.front_ends import FrontEnd, apply_front_end
 from vispsy.models.kernels import Gaussian, Kernel
+from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.interaction import filtered_interaction, gaussian_interaction
@@ -27,6 +30,9 @@ class INRF(Checked):
     The defaults are the paper's (Table 5). `m` and `w` replace the Gaussians of `sigma_m` and
     `sigma_w`, `g` replaces the delta, and `nonlinearity` replaces the power law of `p` and `q`.
     """
+
+    # In a field narrower than w, the surround is mostly the image's own mirror image.
+    holds: ClassVar[Range] = Range(ppd=(4, math.inf), field=(2.77, math.inf))
 
     sigma_m: Degrees = 0.81
     sigma_w: Degrees = 2.77

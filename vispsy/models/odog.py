@@ -1,5 +1,6 @@
 """Oriented differences of Gaussians, under three kinds of normalisation."""
 
+import math
 from dataclasses import dataclass
 from itertools import islice
 from typing import Annotated, ClassVar
@@ -10,6 +11,7 @@ from pydantic import Field
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Degrees, Luminance, Positive
+from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.padded import Blob, Filter, filter_bank
@@ -28,6 +30,8 @@ class _OrientedFilters(Checked):
     """
 
     takes_surround: ClassVar[bool] = True
+    # Below 8 px/deg the three finest scales are lost, and FLODOG's effects change by half or more.
+    holds: ClassVar[Range] = Range(ppd=(8, math.inf), field=(2, 64))
 
     orientations: Annotated[int, Field(ge=1, le=36)] = 6
     scales: Annotated[int, Field(ge=1, le=12)] = 7

@@ -1,6 +1,6 @@
 """Models by name, and what every model has in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import resolve
-from vispsy._shared.registry import Registry
+from vispsy._shared.registry import Factory, Registry
 from vispsy._shared.user_code import blamed
+from vispsy.models.ranges import guard_range
 from vispsy.stimulus import Stimulus
 
 
@@ -17,7 +18,14 @@ class Model(Protocol):
     def predict(self, stimulus: Stimulus, /) -> Any: ...
 
 
-MODELS: Registry[Model] = Registry("model", "vispsy.models")
+class _Models(Registry[Model]):
+    def register(self, name: str) -> Callable[[Factory], Factory]:
+        """The model's `predict` then warns outside the range in which it holds."""
+        add = super().register(name)
+        return lambda factory: add(guard_range(name, factory))
+
+
+MODELS = _Models("model", "vispsy.models")
 
 
 def names() -> list[str]:

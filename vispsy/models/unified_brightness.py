@@ -1,5 +1,6 @@
 """vispsy's own model of brightness: two pools of energy turn down each part of the image."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
@@ -9,6 +10,7 @@ from pydantic import Field
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Frequency, NonNegative, Positive, Unit
+from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
 from vispsy.numerics.polar import ANGLES, PolarSpectrum, period
 from vispsy.stimulus import Stimulus
@@ -38,6 +40,8 @@ class UnifiedBrightness(Checked):
     The defaults are those of `vispsy fit unified-brightness`.
     """
 
+    # It was fitted on fields of 9° to 33°, and its pools add energy over the whole of the field.
+    holds: ClassVar[Range] = Range(ppd=(12, math.inf), field=(4, 40))
     fitted_on: ClassVar[tuple[str, ...]] = (
         *("allaham2022", "rhs2007", "white-noise", "white-sbc-mlcm", "betz2015-contour"),
         *("crispening-plain", "crispening-dark"),
