@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.spreadsheet import write_csv
+from vispsy.report.displays import display_pictures
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.observers import observer_blocks
 from vispsy.report.overview import overview_section
@@ -24,9 +25,11 @@ from vispsy.report.page import (
 from vispsy.report.psychometric import psychometric_blocks
 from vispsy.report.ranked_table import ranking_caption, ranking_rows
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
+from vispsy.report.suite import suite_sections
 from vispsy.report.verdict import findings
 from vispsy.scoring.individuals import observer_results
 from vispsy.scoring.ranking import Scored
+from vispsy.scoring.recipe import Suite
 from vispsy.statistics.series import series_table
 
 _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
@@ -41,7 +44,10 @@ FILES = ("scores.csv", "predictions.csv", *_DETAILS, PAGE, FIGURES)
 
 
 def write_scores(
-    folder: Path, results: Sequence[Scored], parameters: Mapping[str, Mapping[str, Any]]
+    folder: Path,
+    results: Sequence[Scored],
+    parameters: Mapping[str, Mapping[str, Any]],
+    suite: Suite | None = None,
 ) -> None:
     """`parameters` are those of each model, by its label."""
     write_tables(folder, results)
@@ -57,8 +63,8 @@ def write_scores(
         for label, values in parameters.items()
     ]
     sections = [*map(score_section, results), *[Section("Models", [Table(models)])] * bool(models)]
-    sections = [*overview_section(results), *sections]
-    write_page(folder, "Models against observers", sections)
+    opening = suite_sections(suite, results) if suite else overview_section(results)
+    write_page(folder, suite.title if suite else "Models against observers", [*opening, *sections])
 
 
 def stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -103,13 +109,14 @@ def _pictures(scored: Scored) -> list[Picture]:
     points = "Simulated observers' means" if benchmark.simulated else "Observers' means"
     if benchmark.conditions["se"].notna().any():
         points += " ± 1 standard error"
+    displays = display_pictures(scored)
     if not scored.is_ranked:
         pictures = []
         if benchmark.axes.x is not None and len(benchmark.conditions):
             pictures += [
                 Picture(f"{name}-data", curves_figure(scored, benchmark.axes.x), f"{points}.")
             ]
-    elif benchmark.axes.x is None:
+    elif benchmark.axes.x is None or displays:
         caption = f"{points} against each model's prediction. The line is the link."
         pictures = [Picture(f"{name}-data", scatter_figure(scored), caption)]
     else:
@@ -125,7 +132,9 @@ def _pictures(scored: Scored) -> list[Picture]:
             pictures += [
                 Picture(f"{name}-readouts", readouts_figure(scored, benchmark.axes.x), caption)
             ]
-    if benchmark.examples:
+    if displays:
+        pictures += displays
+    elif benchmark.examples:
         examples = benchmark.examples.values()
         is_faint = any(np.ptp(each.luminance) < 0.1 * each.white for each in examples)
         span = "each image's darkest pixel to its lightest" if is_faint else "0 cd/m² to white"

@@ -1,13 +1,14 @@
 """From a model's response to its prediction for each condition. A readout pickles."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
-from vispsy.data.views import Row, View
+from vispsy.data.views import MASK, Row, View
+from vispsy.models.parameters import with_parameters
 from vispsy.models.readouts import target_means
 from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus, pixels_digest
@@ -28,12 +29,17 @@ class Readout(Protocol):
 
 @dataclass(frozen=True)
 class Brightness:
-    """The mean response in the judged target of `view`, less that of `less`."""
+    """The mean response in the judged target of `view`, less that of `less`.
+
+    `surround` is the luminance beyond the image, for a model that takes one and has none set.
+    """
 
     view: View
     less: View | None
+    surround: float | None = field(default=None, kw_only=True)
 
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
+        model = _with_surround(model, self.surround)
         drawn: dict[str, str] = {}
         # By the pixels, as a generator may take a seed and yet draw no noise.
         responses: dict[str, dict[str, float]] = {}
@@ -59,3 +65,25 @@ class Brightness:
 
     def example(self, row: Row) -> Stimulus:
         return self.view.draw(row)
+
+    @property
+    def is_within_image(self) -> bool:
+        """Whether it is a difference between two targets of one image."""
+        if self.less is None:
+            return False
+        drawn = [
+            [(k, v) for k, v in (*view.fixed.items(), *view.columns.items()) if k != MASK]
+            for view in (self.view, self.less)
+        ]
+        return drawn[0] == drawn[1]
+
+    def compared(self, row: Row, stimulus: Stimulus) -> list[str]:
+        """The target that is subtracted, if there is one, and then the judged one."""
+        views = filter(None, (self.less, self.view))
+        return [view.judged(row, list(stimulus.targets)) for view in views]
+
+
+def _with_surround(model: Any, level: float | None) -> Model:
+    if level is not None and getattr(model, "takes_surround", False) and model.surround is None:
+        return with_parameters(model, "the model", {"surround": level})
+    return model

@@ -82,6 +82,15 @@ def _of_its_kind(table: Any) -> BenchmarkData | RunData | TableData:
 Data = Annotated[BenchmarkData | RunData | InstanceOf[TableData], BeforeValidator(_of_its_kind)]
 
 
+class Suite(Strict):
+    """The reference models of a recipe's benchmarks, which any others that are named then join."""
+
+    title: str
+    models: list[str] = Field(min_length=1)
+    notes: list[str] = Field(default_factory=list)
+
+
 class DataRecipe(Recipe):
     data: list[Data] = Field(min_length=1)
+    suite: Suite | None = None
     fit: FitPlan | None = None

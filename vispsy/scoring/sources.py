@@ -12,7 +12,7 @@ from vispsy._shared.settings import Settings, share_settings
 from vispsy.lab.run_reader import is_run_folder, read_runs
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.build import build_benchmark
-from vispsy.scoring.recipe import About, BenchmarkData, DataRecipe, RunData
+from vispsy.scoring.recipe import About, BenchmarkData, DataRecipe, RunData, TableData
 from vispsy.scoring.source import Source, built_in, built_in_benchmarks
 from vispsy.scoring.tasks.task import TASKS
 
@@ -80,7 +80,7 @@ def find_sources(words: Sequence[str], data: Path | None) -> tuple[list[Source],
                 f"{path} is a table. Name a benchmark or a recipe, and add --data {path}."
             )
         elif word in shipped or path.is_file() or path.suffix == ".toml":
-            entries += _entries(find_recipe("model_fits", word), runs)
+            entries += _entries(find_recipe("model_fits", word), runs, data)
         elif len(path.parts) > 1:
             raise InputError(f"{path} does not exist. Give a run folder, or a recipe.")
         else:
@@ -101,7 +101,7 @@ def _run_folders(path: Path) -> list[Path]:
     return found
 
 
-def _entries(recipe: Path, runs: list[Path]) -> list[_Entry]:
+def _entries(recipe: Path, runs: list[Path], data: Path | None) -> list[_Entry]:
     tables, home = read_recipe(recipe, DataRecipe).data, recipe.parent
     has_paths = any(getattr(getattr(each, "mapping", each), "path", None) for each in tables)
     entries: list[_Entry] = []
@@ -118,7 +118,24 @@ def _entries(recipe: Path, runs: list[Path]) -> list[_Entry]:
             name = each.about.name or recipe.stem + f"-{number}" * (len(tables) > 1)
             source = Source(name, each, home)
             entries.append((source, each.mapping.path, home if "data" in source.defaults else None))
-    return entries
+    return _within(entries, data) if data and len(entries) > 1 else entries
+
+
+def _within(entries: list[_Entry], data: Path) -> list[_Entry]:
+    """Where `data` holds some of a recipe's studies, the others keep their group figures."""
+
+    def is_held(source: Source) -> bool:
+        name = source.table.mapping.look_for
+        return name is not None and (name in data.absolute().parts or any(data.rglob(name)))
+
+    def located(source: Source, path: Path | None, home: Path | None) -> _Entry:
+        if path or not home or not source.table.mapping.summary or is_held(source):
+            return source, path, home
+        notes = [*source.table.about.notes, f"{data} lacks its files: these are its group figures."]
+        return replace(source, table=TableData({**source.table.keys, "notes": notes})), None, None
+
+    holds_some = any(is_held(source) for source, _, _ in entries)
+    return [located(*entry) for entry in entries] if holds_some else entries
 
 
 def _located(

@@ -11,16 +11,18 @@ from pydantic import Field
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.notes import Note
+from vispsy._shared.parameters import Luminance
 from vispsy.data.mapping import Cells, Scalar
 from vispsy.data.observations import Observations, groups_of
 from vispsy.data.table_mapping import TableMapping, refuse_first
 from vispsy.data.views import View
 from vispsy.models.registry import Model
-from vispsy.scoring.benchmark import Measure
+from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.readouts import Brightness, Readout
 from vispsy.scoring.tasks.task import TASKS, Reduced, Task
 
 End = Literal["low", "high"]
+_MOST_PANELS = 9
 _ENDS: tuple[End, End] = ("low", "high")
 
 
@@ -36,6 +38,7 @@ class Scale(Task):
 
     shared: Cells = Field(default_factory=list)
     anchors: dict[End, dict[str, Scalar]] = Field(default_factory=dict)
+    surround: Luminance | None = None
 
     def check(self, mapping: TableMapping) -> None:
         super().check(mapping)
@@ -100,6 +103,13 @@ class Scale(Task):
     def batch(self, keys: Sequence[str]) -> str | None:
         return next(iter(self._scales(keys) or self.beside_level(keys)), None)
 
+    def axes(self, conditions: pd.DataFrame) -> Axes:
+        """A panel for each context, however many columns tell them apart."""
+        varying = [k for k in self.beside_level(list(conditions)) if conditions[k].nunique() > 1]
+        if groups_of(conditions, varying).ngroups > _MOST_PANELS:
+            return super().axes(conditions)
+        return Axes(self.level, varying, bool(self.log))
+
     def read_from(
         self, view: View, observations: Observations, conditions: pd.DataFrame
     ) -> Readout:
@@ -110,7 +120,7 @@ class Scale(Task):
             ]
             for values, rows in groups_of(own, scales)
         }
-        return _Scaled(view, None, scales, anchors)
+        return _Scaled(view, None, scales, anchors, surround=self.surround)
 
     def _scales(self, keys: Sequence[str]) -> list[str]:
         """The columns that tell one scale from another."""
