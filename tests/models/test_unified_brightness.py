@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 import vispsy
 from vispsy.models.readouts import target_means
+from vispsy.models.stored_fit import read_fit
 from vispsy.numerics.polar import PolarSpectrum, period
 
 MODEL = vispsy.models.make("unified-brightness")
@@ -78,3 +81,10 @@ def test_an_effect_hardly_depends_on_the_resolution():
 
     assert effect(32) > 0
     assert effect(16) == pytest.approx(effect(32), rel=0.05)
+
+
+def test_its_defaults_are_the_shipped_fit_which_never_saw_the_independent_test():
+    fit = read_fit("unified-brightness")
+    assert asdict(MODEL) == pytest.approx(fit.parameters, rel=0.005)
+    assert list(MODEL.fitted_on) == fit.fitted_on
+    assert "murray2020" not in fit.fitted_on
