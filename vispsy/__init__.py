@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from vispsy import models, stimuli
     from vispsy.api.benchmark import benchmark
     from vispsy.api.calibrate import calibrate
+    from vispsy.api.export_bids import export_bids
     from vispsy.api.export_stimuli import export_stimuli
     from vispsy.api.fit import fit
     from vispsy.api.fit_psychometric import fit_psychometric
+    from vispsy.api.preview import preview
     from vispsy.api.replicate import replicate
     from vispsy.api.run import run
     from vispsy.api.score import score
@@ -30,10 +32,12 @@ __all__ = [
     "Stimulus",
     "benchmark",
     "calibrate",
+    "export_bids",
     "export_stimuli",
     "fit",
     "fit_psychometric",
     "models",
+    "preview",
     "replicate",
     "run",
     "score",

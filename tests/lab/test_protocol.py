@@ -14,7 +14,6 @@ from vispsy.lab.scene import Scene
         (MATCHING, {"repeats": 10**6}, "over the limit"),
         (MATCHING, {"step": 1e-300}, "there must be 2 to"),
         (MATCHING, {"high": 1}, "there must be 2 to"),
-        (MATCHING, {"duration": 1}, "not timed"),
         (MATCHING, {"targets": '["patch"]'}, "needs 2"),
         (MATCHING, {"blocked": '"side"'}, "no factor 'side'"),
         (MATCHING, {"difference": '"dark"'}, "two levels"),

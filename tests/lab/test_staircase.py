@@ -4,6 +4,7 @@ from scipy.special import ndtr
 
 from tests.lab.examples import SHIPPED
 from vispsy._shared.recipes import read_recipe
+from vispsy.lab.methods.quest_plus import QuestPlus
 from vispsy.lab.protocol import Protocol
 
 
@@ -16,7 +17,7 @@ from vispsy.lab.protocol import Protocol
 )
 def test_a_known_point_is_recovered(name, chance, truth, widest):
     protocol = read_recipe(SHIPPED[name], Protocol)
-    staircase, random = protocol.kind(protocol).staircase(), np.random.default_rng(0)
+    staircase, random = QuestPlus(protocol), np.random.default_rng(0)
     for _ in range(100):
         value = staircase.next_value()
         staircase.update(value, int(random.random() < chance(value)))

@@ -1,8 +1,10 @@
 """A real PsychoPy window on an X server, driven by real key presses."""
 
 import json
+import time
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.lab import examples
@@ -41,6 +43,57 @@ def test_the_screen_holds_exactly_the_levels_given(screen, shape, tmp_path):
     assert_shows(screen, np.random.default_rng(0).integers(256, size=shape, dtype="u2"), tmp_path)
 
 
+def test_a_retina_screen_is_drawn_in_its_own_pixels(screen, tmp_path):
+    levels = np.random.default_rng(1).integers(256, size=(101, 77), dtype="u2")
+    np.save(tmp_path / "levels.npy", levels)
+    screen.start(f"as_retina({str(tmp_path / 'levels.npy')!r})")
+    screen.wait_until(lambda: (screen.centre(levels.shape) == levels).all())
+    screen.press("space")
+    assert screen.result() is True
+
+
+@pytest.mark.parametrize("layout", ["fr", "cz", "us"])
+def test_digits_are_found_by_their_place_on_any_layout(screen, layout):
+    screen.layout(layout)
+    screen.start("digits_pressed()")
+    screen.wait_until(lambda: (screen.centre((2, 2)) == 255).all())
+    # By key code: the top row; its 1 with a Shift that comes up first; and the pad's 1 and 2.
+    screen.press(*map(str, range(10, 20)))
+    screen.do("keydown 50 keydown 10 keyup 50 keyup 10 keydown 50 key 10 keyup 50 key 87 88 space")
+    assert screen.result() == "1234567890" + "11" + "12"
+
+
+def test_held_keys_and_the_mouse(screen, tmp_path):
+    folder, flips = tmp_path / "r", tmp_path / "r" / "flips.csv"
+    protocol = write_protocol(tmp_path / "p.toml", practice=0, step=0.01)
+    options = ("--display", "display.json", *WAIVERS, "--photodiode", "bottom-left")
+    run(screen, protocol, folder, *options)
+
+    def trial(number, action, pressing=()):
+        screen.wait_until(lambda: screen.levels()[-1, 0, 0] == 255, pressing)
+        time.sleep(0.2)
+        screen.do(action)
+        screen.wait_until(lambda: len(rows(folder)) == number)
+        return float(rows(folder)[-1]["value"]), float(rows(folder)[-1]["start"])
+
+    value, start = trial(1, "keydown Down sleep 2 keyup Down keydown Return", ["space"])
+    assert value <= max(start - 0.3, 20)
+    time.sleep(2)  # X repeats the Return that is still down.
+    assert len(rows(folder)) == 1
+    value, start = trial(2, "keyup Return click 4 click 4 click 5 key Return")
+    assert value == pytest.approx(start + 0.2)
+    value, start = trial(3, "mousedown 1 mousemove_relative -- 0 -48 mouseup 1 key Return")
+    assert value == pytest.approx(min(start + 4, 60), abs=0.02)
+    screen.press("Escape")
+    screen.result()
+    log = pd.read_csv(flips)
+    assert log["time"].is_monotonic_increasing
+    assert (log["patch"] == (log["shown"] == "stimulus")).all()
+    first = log.query("trial == 1 and patch == 1").index
+    on_screen = log["time"][first[-1] + 1] - log["time"][first[0]]
+    assert on_screen == pytest.approx(float(rows(folder)[0]["duration"]), abs=1e-3)
+
+
 def test_ten_bits_on_a_screen_of_odd_size(tmp_path):
     with x_server(tmp_path, (161, 121), bits=10) as screen:
         levels = np.random.default_rng(0).permutation(np.arange(2048, dtype="u2") % 1024)
@@ -51,14 +104,16 @@ def test_ten_bits_on_a_screen_of_odd_size(tmp_path):
 def test_every_shipped_protocol_runs(screen, name, tmp_path):
     text = SHIPPED[name].read_text(encoding="utf-8")
     # Fewer repeats and a shorter fixation leave the trials themselves as they are.
-    run(screen, write_protocol(tmp_path / "p.toml", text, repeats=1, fixation=0.05), tmp_path / "r")
-    keys = ["space", "Left", "shift+Up", "1", "Return"]
+    brief = {"repeats": 1, "fixation": 0.05, "adaptation": 0}
+    pilot = ["--pilot"] * (name == "edges-in-noise")  # It needs more light than the profile has.
+    run(screen, write_protocol(tmp_path / "p.toml", text, **brief), tmp_path / "r", *pilot)
+    keys = ["space", "shift+Up", "Return", "Return", *["Left"] * ('"adjustment"' not in text)]
     screen.wait_until(lambda: len(rows(tmp_path / "r")) >= 1, pressing=keys)
     screen.press("Escape")
     status, printed = screen.result()
     assert (status, "Stopped with" in printed) == (0, True)
     first = rows(tmp_path / "r")[0]
-    assert (first["observer"], first["origin"]) == ("007", "calibrated")
+    assert (first["observer"], first["origin"]) == ("007", "un" * len(pilot) + "calibrated")
     assert redrawn(first).checksum == first["checksum"]
     assert float(first["duration"]) > 0
 
@@ -146,6 +201,7 @@ def test_a_pilot_is_stopped_resumed_and_finished(screen, tmp_path):
         ({}, ["--waive", "refresh"], "gamma ramp"),
         ({}, ["--waive", "ramp"], "--waive refresh"),
         ({"size": (1280, 960)}, WAIVERS, "the screen is 640×480 px"),
+        ({}, [*WAIVERS, "--screen", 1], "--screen 1 does not exist: this computer has 1 screen"),
         ({"bits": 10}, WAIVERS, "cannot open a window of 10 bits"),
     ],
 )

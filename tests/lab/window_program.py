@@ -5,10 +5,12 @@ import sys
 import traceback
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 from vispsy.cli import main
+from vispsy.lab.marks import centred
 from vispsy.lab.window import open_window
 
 network_uses = []
@@ -36,11 +38,33 @@ def show(path, bits):
     with open_window(bits, 0) as window:
         window.load(0, levels)
         window.draw(0)
-        top, left = window.corner(levels.shape)
+        top, left = centred(levels.shape, (window.height, window.width))[:2]
         back = window.read_back()[top:, left:][: len(levels), : levels.shape[1]]
         window.flip()
-        window.wait_for(["space"])
+        window.controls.wait_for(["space"])
     return bool((back == levels[..., None]).all())
+
+
+def as_retina(path):
+    """`show`, in a window that PsychoPy draws as it does on a Mac: two pixels to its "pix"."""
+    from psychopy import visual
+
+    class Retina(visual.Window):
+        useRetina = property(lambda _: True, lambda *_: None)
+
+    with mock.patch.object(visual, "Window", Retina):
+        return show(path, 8)
+
+
+def digits_pressed():
+    """Those pressed before Space. The screen is white while it listens."""
+    with open_window(8, 0) as window:
+        window.draw_box(centred((2, 2), (window.height, window.width)), 255)
+        window.flip()
+        typed = ""
+        while (key := window.controls.wait_for([*"0123456789", "space"]).name) != "space":
+            typed += key
+    return typed
 
 
 def plug_in_photometer(framebuffer, silent_at):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-_PATIENCE = 90
+_PATIENCE = 180
 
 
 class Screen:
@@ -53,6 +53,13 @@ class Screen:
     def press(self, *keys):
         subprocess.run(["xdotool", "key", *keys], env=self.environment, check=True)
 
+    def do(self, command):
+        subprocess.run(["xdotool", *command.split()], env=self.environment, check=True)
+
+    def layout(self, name):
+        self.do("key shift")  # X takes on the layout of the keyboard that is next pressed.
+        subprocess.run(["setxkbmap", name], env=self.environment, check=True)
+
     def wait_until(self, condition, pressing=()):
         deadline = time.monotonic() + _PATIENCE
         while not condition():
@@ -81,7 +88,7 @@ class Screen:
 def x_server(folder, size, bits=8):
     if not find_spec("psychopy"):
         pytest.skip("PsychoPy is not installed")
-    for program in ("Xvfb", "xdotool"):
+    for program in ("Xvfb", "xdotool", "setxkbmap"):
         if not shutil.which(program):
             pytest.skip(f"{program} is not installed")
     # With -displayfd the server takes a free display number, and prints it when it is ready.

@@ -49,15 +49,17 @@ def cut(folder, trials):
 @pytest.mark.parametrize("name", SHIPPED)
 def test_every_shipped_protocol_is_sat_and_scored(simulate, name):
     text = SHIPPED[name].read_text(encoding="utf-8")
-    adaptive = name in ("masking", "irradiation")
+    detects = '"two-interval"' in text
+    adaptive = detects or name == "irradiation"
     changes = {"repeats": 10 if adaptive else 1, "practice": 1, "ppd": 12}
     changes |= {"noise_frequency": "[0, 3]"} if name == "white-noise" else {}
-    changes |= {} if name == "masking" else {"simulated_noise": 0}
+    changes |= {} if detects else {"simulated_noise": 0}
+    if name == "edges-in-noise":
+        text = text[: text.index("pink =")]
+        changes |= {"width": "[0.5, 0.95]", "noise_limit": 6, "high": -18}
     protocol = write_protocol(f"{name}.toml", text, **changes)
-    model = models.make("contrast-energy") if name == "masking" else SimultaneousContrast()
-    folder = simulate(
-        protocol, "1", model="contrast-energy" if name == "masking" else CONTRAST_MODEL
-    )
+    model = models.make("contrast-energy") if detects else SimultaneousContrast()
+    folder = simulate(protocol, "1", model="contrast-energy" if detects else CONTRAST_MODEL)
 
     (benchmark,) = run_benchmarks([folder])
     assert benchmark.simulated

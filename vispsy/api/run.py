@@ -1,8 +1,9 @@
 """`vispsy.run`."""
 
-import os
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +11,28 @@ import pandas as pd
 
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.progress import progress_bar
-from vispsy._shared.recipes import checked_recipe, find_recipe, read_recipe
+from vispsy._shared.recipes import shipped_recipes
 from vispsy._shared.settings import Settings
 from vispsy.api.calibrate import Calibration, display_of
+from vispsy.api.given_protocol import given_protocol
 from vispsy.api.result import FilePath, Result, Summary
 from vispsy.lab.carrying import carry
+from vispsy.lab.controls import EscapePressedError
 from vispsy.lab.experiment import run_trials
+from vispsy.lab.marks import check_corner
 from vispsy.lab.plan import plan_trials
 from vispsy.lab.preflight import check_design
 from vispsy.lab.protocol import Protocol
-from vispsy.lab.runs import Run, read_run_trials
-from vispsy.lab.simulated import SimulatedObserver
-from vispsy.lab.sitting import seat_person
+from vispsy.lab.runs import RUN, Run, read_run, read_run_trials
+from vispsy.lab.simulated import SimulatedObserver, check_model
+from vispsy.lab.sitting import WAIVABLE, seat_person
 from vispsy.lab.store import check_observer, open_store
-from vispsy.lab.window import EscapePressedError, require_psychopy
+from vispsy.lab.window import require_psychopy
 from vispsy.models.loading import load_models
 from vispsy.models.parameters import describe
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure
-from vispsy.stimuli.registry import Generator, label_of
-
-_WAIVABLE = ("ramp", "refresh")
+from vispsy.stimuli.registry import Generator
 
 
 class SavedRun(Result):
@@ -58,6 +60,16 @@ class SavedRun(Result):
             for trial in (read_run_trials(self.folder, self._run) if self._saved else ())
         )
 
+    @property
+    def results(self) -> pd.DataFrame:
+        """The observer's result in each condition, with d′ and criterion or a scale's noise."""
+        from vispsy.scoring.sources import run_benchmarks
+
+        (built,) = run_benchmarks([self.folder])
+        return next(
+            iter(built.tables.values()), built.conditions.drop(columns=["weight", "scored"])
+        )
+
     def plot(self) -> Figure:
         """The observer's results."""
         from vispsy.api.benchmark import benchmark
@@ -76,92 +88,120 @@ class SavedRun(Result):
 def run(
     protocol: FilePath | Mapping[str, Any],
     *,
-    observer: str | int,
+    observer: str | int | None = None,
+    session: int | None = None,
+    participant: Mapping[str, Any] | None = None,
     display: FilePath | Calibration | None = None,
     pilot: bool = False,
     simulate: Any = None,
     settings: Settings | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     out: FilePath | None = None,
     screen: int = 0,
+    photodiode: str | None = None,
     waive: Collection[str] = (),
 ) -> SavedRun:
     """Run an experiment. The same call resumes one that was stopped.
 
     Args:
         protocol: a shipped protocol's name, a recipe's path, or a recipe's keys. Among keys, a
-            `generator` may be a function, and `name` names the run.
+            `generator` may be a function, `conditions` a DataFrame, and `name` names the run. Or
+            an unfinished run's folder, to finish it by the protocol that it began with.
         observer: the observer's name or code.
+        session: which of this observer's sessions, from 1. Each has its own folder and order.
+        participant: details to keep with the run, such as {"age": 24}.
         display: a profile's path, or what `vispsy.calibrate` gave.
         pilot: run without a profile. The data are marked.
         simulate: a model to sit it, with no window. `settings` change its parameters.
-        seed: with the observer's name, sets the order and the noise.
+        seed: with the observer's name and the session, sets the order and the noise. 0 by default.
         out: the run's folder. By default, runs/PROTOCOL/OBSERVER.
         screen: which screen, from 0.
-        waive: "ramp" or "refresh", to run though that check fails. It is recorded.
+        photodiode: the corner for a patch that is white while a stimulus is on, such as "top-left".
+        waive: "ramp", "refresh" or "sound", to run though that check fails. It is recorded.
     """
-    check_observer(observer := str(observer))
     functions: dict[str, Generator] = {}
-    name, recipe, home = _protocol(protocol, functions)
+    if not isinstance(protocol, Mapping) and Path(protocol, RUN).is_file():
+        begun, folder, home = read_run(Path(protocol)), Path(protocol), None
+        if out is not None and Path(out).resolve() != folder.resolve():
+            raise InputError(f"the run goes on in its own folder, {folder}. Leave out --out.")
+        name, recipe = begun.name, begun.protocol
+        observer = begun.observer if observer is None else observer
+        session, seed = session or begun.session, begun.seed if seed is None else seed
+    else:
+        name, recipe, home = given_protocol(protocol, functions)
+    if observer is None:
+        raise InputError("a run needs --observer, with a name or a code.")
+    check_observer(observer := str(observer))
+    session, seed = _counted("session", session, 1), _counted("seed", seed, 0)
     _check_options(display is not None, pilot, simulate is not None, bool(settings), waive)
+    check_corner(photodiode)
+    if home is not None:
+        mark = "-simulated" if simulate is not None else "-pilot" if pilot else ""
+        folder = Path(
+            out or Path("runs", name, observer + f"-session-{session}" * (session > 1) + mark)
+        )
+        recipe = _as_begun(folder, name, home) or recipe
+
     profile = None if display is None else display_of(display)
-    stand_in, label, parameters = None, None, {}
+    label, model = None, None
     if simulate is not None:
         ((label, model),) = load_models([simulate], settings).items()
-        stand_in, parameters = SimulatedObserver(label, model, recipe), describe(model)
-    plan = plan_trials(recipe, observer, seed)
+        check_model(label, model, recipe)
     record = Run(
         name=name,
         observer=observer,
-        origin="simulated" if stand_in else "uncalibrated" if pilot else "calibrated",
+        session=session,
+        participant=_details(participant or {}),
+        origin="simulated" if label else "uncalibrated" if pilot else "calibrated",
         model=label,
-        model_parameters=parameters,
+        model_parameters={} if model is None else describe(model),
         seed=seed,
         ppd=profile.ppd if profile else recipe.ppd,
-        planned_trials=len(plan),
+        planned_trials=len(plan_trials(recipe, observer, seed, session)),
         protocol=recipe,
         display=profile.model_dump(mode="json") if profile else None,
     )
-    mark = "-simulated" if stand_in else "-pilot" if pilot else ""
-    folder = Path(out or Path("runs", name, observer + mark))
-
     with open_store(folder, record, home) as store:
         with progress_bar("Checking the design") as progress:
-            carry(store, plan, home, functions, progress)
-            check_design(store, plan[store.saved :], profile, progress)
-            if not stand_in:
+            carry(store, home or Path(), functions, progress)
+            check_design(store, profile, photodiode, progress)
+            if model is None:
                 require_psychopy()
         with suppress(EscapePressedError), progress_bar("Trials") as progress:
-            if stand_in:
+            if model is not None:
+                stand_in = SimulatedObserver(model, list(map(store.scene, store.plan)))
                 run_trials(store, stand_in, progress=progress)
             else:
-                seat_person(store, profile, screen, waive, progress)
+                options: dict[str, Any] = {"screen": screen, "waive": waive}
+                seat_person(store, profile, **options, photodiode=photodiode, progress=progress)
     return SavedRun(folder, store.run, store.saved)
 
 
-def _protocol(
-    given: FilePath | Mapping[str, Any], functions: dict[str, Generator]
-) -> tuple[str, Protocol, Path]:
-    """Its name, itself and its folder. Generators given as functions go into `functions`."""
-    if not isinstance(given, Mapping):
-        path = find_recipe("protocols", os.fspath(given))
-        return path.stem, read_recipe(path, Protocol), path.parent
+def _as_begun(folder: Path, name: str, home: Path) -> Protocol | None:
+    """A shipped recipe may change with vispsy itself, so a run of one keeps to its own copy."""
+    shipped = shipped_recipes("protocols").get(name)
+    if not (shipped and home.resolve() == shipped.parent.resolve() and (folder / RUN).is_file()):
+        return None
+    begun = read_run(folder)
+    return begun.protocol if begun.name == name else None
 
-    def plain(value: Any) -> Any:
-        if callable(value):
-            name = label_of(value)
-            while functions.setdefault(name, value) is not value:
-                name += "'"
-            return name
-        if isinstance(value, Mapping):
-            return {str(key): plain(each) for key, each in value.items()}
-        value = value.tolist() if hasattr(value, "tolist") else value
-        if isinstance(value, list | tuple | range):
-            return [plain(each) for each in value]
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
 
-    keys = plain(given)
-    return str(keys.pop("name", "protocol")), checked_recipe(keys, Protocol, "protocol"), Path()
+def _counted(name: str, value: Any, first: int) -> int:
+    if value is None:
+        return first
+    if not isinstance(value, Integral) or int(value) < first:
+        raise InputError(f"{name} must be a whole number from {first}, not {value!r}.")
+    return int(value)
+
+
+def _details(participant: Mapping[str, Any]) -> dict[str, str]:
+    for key, value in participant.items():
+        if not re.fullmatch(r"[A-Za-z]\w*", str(key), re.ASCII) or not str(value).isprintable():
+            raise InputError(
+                f"--participant {key!r} cannot be a column of a table. Name it with letters, "
+                "digits and _, and keep its value on one line."
+            )
+    return {key: str(value) for key, value in participant.items()}
 
 
 def _check_options(
@@ -176,5 +216,5 @@ def _check_options(
         raise InputError("--pilot goes with neither --display nor --simulate. Give one of them.")
     if settings and not simulate:
         raise InputError("--set is for the model of --simulate. To change a protocol, edit a copy.")
-    for name in set(waive) - set(_WAIVABLE):
-        raise unknown("check to waive", name, _WAIVABLE)
+    for name in set(waive) - set(WAIVABLE):
+        raise unknown("check to waive", name, WAIVABLE)

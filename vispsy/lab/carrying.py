@@ -3,7 +3,8 @@
 import json
 import math
 import shutil
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,7 @@ from vispsy._shared.parameters import REQUIRED, parameters_of
 from vispsy._shared.progress import Progress
 from vispsy._shared.provenance import plain
 from vispsy.lab.carried import CARRIED, INDEX, Carried, Index, between, part_key, save_frame
-from vispsy.lab.plan import Planned
-from vispsy.lab.scene import Part, Scene
+from vispsy.lab.scene import Part, Scene, grey_only
 from vispsy.lab.store import Store
 from vispsy.stimuli.registry import Generator, draw, files_of, find_generator, is_own, names
 from vispsy.stimulus import Stimulus
@@ -26,13 +26,7 @@ _PROBES = (0.11, 0.31, 0.5, 0.73, 0.93)
 _LINEAR_WITHIN = 1e-6  # Of white.
 
 
-def carry(
-    store: Store,
-    plan: Sequence[Planned],
-    home: Path,
-    functions: Mapping[str, Generator],
-    progress: Progress,
-) -> None:
+def carry(store: Store, home: Path, functions: Mapping[str, Generator], progress: Progress) -> None:
     """`home` is the protocol's folder, and `functions` are generators that were given as such."""
     run, conditions = store.run, store.run.protocol.conditions()
     tables = [table for each in conditions for table in (each.stimulus, each.comparison) if table]
@@ -52,20 +46,18 @@ def carry(
 
     carried = Carried(store.folder.absolute() / CARRIED, index)
     needed: dict[str, tuple[Scene, Part]] = {}
-    for each in plan:
-        scene = Scene(
-            run.protocol, conditions[each.condition - 1], run.ppd, each.seed, False, carried
-        )
-        setting = scene.parameter([scene.grid[0]] * scene.dials)
-        for part in (*scene.parts(setting), *scene.other_interval().parts(setting)):
-            if is_own(part[0]["generator"]):
-                needed.setdefault(part_key(*part), (scene, part))
+    for each in store.plan:
+        scene = replace(store.scene(each), carried=carried)
+        intervals = [scene, scene.sample(1)] if run.protocol.kind.shows_reference else [scene]
+        for part in (part for one in intervals for part in one.parts([scene.grid[0]] * one.dials)):
+            if is_own(part.table["generator"]):
+                needed.setdefault(part_key(part.table, part.moved), (scene, part))
     shutil.rmtree(carried.folder, ignore_errors=True)
     carried.folder.mkdir()
-    for done, (key, (scene, (table, moved))) in enumerate(needed.items(), start=1):
-        name = table["generator"]
-        at = _drawer(name if name in names() else found[name], table, moved, scene, home)
-        values = _knots(at, scene, moved) if moved else [0.0]
+    for done, (key, (scene, part)) in enumerate(needed.items(), start=1):
+        name = part.table["generator"]
+        at = _drawer(name if name in names() else found[name], part, scene, home)
+        values = _knots(at, scene, part) if part.moved else [0.0]
         _check_size(len(needed) - done + 1, len(values), at(values[0]), index)
         index.parts[key] = [(value, save_frame(carried.folder, at(value))) for value in values]
         progress(done, len(needed))
@@ -80,20 +72,15 @@ def _defaults(function: Generator) -> dict[str, Any]:
 
 
 def _drawer(
-    generator: str | Generator,
-    table: Mapping[str, Any],
-    moved: str | None,
-    scene: Scene,
-    home: Path,
+    generator: str | Generator, part: Part, scene: Scene, home: Path
 ) -> Callable[[float], Stimulus]:
     # Only what the protocol gave: a default need not survive its trip through JSON.
-    stated = {*(scene.condition.comparison if moved else ()), "ppd", "seed"}
-    stated |= set(scene.condition.stimulus if not (moved and scene.condition.comparison) else ())
+    table, moved, stated = part.table, part.moved, {*part.stated, "ppd", "seed"}
     given = {name: v for name, v in table.items() if name in stated and name != "generator"}
 
     def at(value: float) -> Stimulus:
         try:
-            stimulus = draw(generator, given | ({moved: value} if moved else {}), home)
+            stimulus = grey_only(draw(generator, given | ({moved: value} if moved else {}), home))
         except InputError as error:
             raise InputError(f"cannot show {scene.condition}: {error}") from None
         if not math.isclose(stimulus.ppd, scene.ppd, rel_tol=1e-6):
@@ -106,22 +93,24 @@ def _drawer(
     return at
 
 
-def _knots(at: Callable[[float], Stimulus], scene: Scene, moved: str) -> list[float]:
+def _knots(at: Callable[[float], Stimulus], scene: Scene, part: Part) -> list[float]:
     """The values of the moved parameter at which the stimulus has to be stored."""
-    if not isinstance(scene.parameter([scene.grid[0]] * scene.dials), float):
+    every = [scene.parameter([value], part.stated) for value in scene.grid]
+    if not isinstance(every[0], float):
         raise InputError(
-            f"a run can carry your own generator along one number, and {moved} is a list. Use the "
-            "built-in crispening for this judgement."
+            f"a run can carry your own generator along one number, and {part.moved} is a list. "
+            "Use the built-in crispening for this judgement."
         )
-    reference = [0.0] if scene.protocol.kind.shows_reference else []
-    low, high = (scene.parameter([value]) for value in scene.grid[[0, -1]])
-    low = min([low, *reference])
+    every = sorted({*every, *[0.0] * scene.protocol.kind.shows_reference})
+    if len(every) <= len(_PROBES) + 2:
+        return every
+    low, high = every[0], every[-1]
     first, last = at(low), at(high)
-    probes = {scene.parameter([scene.grid[round(p * (len(scene.grid) - 1))]]) for p in _PROBES}
+    probes = {every[round(place * (len(every) - 1))] for place in _PROBES}
     shares = {value: (value - low) / (high - low) for value in probes}
     if all(_same(at(v), between(first, last, share=share)) for v, share in shares.items()):
         return [low, high]
-    return sorted({*reference, *(scene.parameter([value]) for value in scene.grid)})
+    return every
 
 
 def _same(a: Stimulus, b: Stimulus) -> bool:

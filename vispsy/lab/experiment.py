@@ -1,104 +1,81 @@
 """A run, from its next trial to its last."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from importlib.metadata import version
+from typing import Any
 
 from vispsy._shared.errors import InputError
 from vispsy._shared.progress import Progress, no_progress
 from vispsy._shared.provenance import versions
+from vispsy.lab.narration import Narrator
 from vispsy.lab.observer import Observer
-from vispsy.lab.plan import Planned, plan_trials
-from vispsy.lab.protocol import Protocol
+from vispsy.lab.plan import Planned
+from vispsy.lab.procedures.procedure import Procedure
 from vispsy.lab.runs import Sitting
-from vispsy.lab.scene import Scene
 from vispsy.lab.store import Store
 from vispsy.lab.trials import Trial
-
-_GO_ON = "Press Space to go on."
 
 
 def run_trials(
     store: Store,
     observer: Observer,
-    *,
-    refresh_hz: float | None = None,
-    waived: tuple[str, ...] = (),
+    sitting: Mapping[str, Any] | None = None,
     progress: Progress = no_progress,
 ) -> None:
-    """Each trial is saved before anything else is shown."""
-    run, protocol = store.run, store.run.protocol
-    plan, conditions = plan_trials(protocol, run.observer, run.seed), protocol.conditions()
-    procedure, first = protocol.kind(protocol), store.saved + 1
-    for trial, planned in zip(store.trials(), plan, strict=False):
-        if Planned(trial.trial, trial.block, trial.condition, trial.swap, trial.seed) != planned:
+    """Each trial is saved before anything else is shown. `sitting` has fields of `Sitting`."""
+    run, plan = store.run, store.plan
+    procedure = run.protocol.kind(run.protocol)
+    narrator = Narrator(procedure, observer, len(plan))
+    # Lazy, since whether a trial is needed depends on all before it.
+    needed = (planned for planned in plan if not procedure.skips(planned))
+    for trial in store.trials():
+        planned = next(needed, None)
+        if planned is None or not _is_as_planned(trial, planned):
             raise InputError(
                 f"{store.folder}: trial {trial.trial} is not the one that this installation plans. "
                 "Resume with the versions in run.json."
             )
         procedure.recall(trial)
+        narrator.count(planned)
     libraries = ["questplus"] if run.origin == "simulated" else ["questplus", "psychopy"]
-    store.begin(
-        Sitting(
-            started=now(),
-            first_trial=first,
-            versions=versions() | {name: version(name) for name in libraries},
-            refresh_hz=refresh_hz,
-            waived=waived,
-        )
-    )
+    installed = versions() | {name: version(name) for name in libraries}
+    first = store.saved + 1
+    store.begin(Sitting(started=now(), first_trial=first, versions=installed, **sitting or {}))
 
-    for planned in plan[store.saved :]:
+    for planned in needed:
         progress(store.saved, len(plan))
-        condition = conditions[planned.condition - 1]
-        if planned.trial == first:
-            observer.read(_instructions(protocol), condition.background)
-        if notice := _notice(protocol, plan, planned):
-            observer.read(f"{notice}\n\n{_GO_ON}", condition.background)
-        scene = Scene(protocol, condition, run.ppd, planned.seed, planned.swap, store.carried)
-        trial = Trial(
-            **procedure.sit(planned, scene, observer),
-            observer=run.observer,
-            origin=run.origin,
-            trial=planned.trial,
-            practice=not planned.block,
-            block=planned.block,
-            condition=planned.condition,
-            swap=planned.swap,
-            seed=planned.seed,
-            background=condition.background,
-            time=now(),
-        )
+        condition = store.scene(planned).condition
+        narrator.before(planned, condition.background)
+        trial = sit_trial(store, procedure, planned, observer)
         store.save(trial, condition.labels)
-        if feedback := procedure.feedback(trial):
-            observer.read(feedback, condition.background, seconds=0.6)
+        narrator.count(planned)
+        narrator.after(trial)
     store.finish()
-    progress(store.saved, len(plan))
-    observer.read("That is all. Thank you.", protocol.background, seconds=1)
+    progress(len(plan), len(plan))
+    narrator.end()
+
+
+def sit_trial(store: Store, procedure: Procedure, planned: Planned, observer: Observer) -> Trial:
+    scene = store.scene(planned)
+    return Trial(
+        **procedure.sit(planned, scene, observer),
+        observer=store.run.observer,
+        origin=store.run.origin,
+        trial=store.saved + 1,
+        practice=not planned.block,
+        block=planned.block,
+        condition=planned.condition,
+        swap=planned.swap,
+        seed=planned.seed,
+        background=scene.condition.background,
+        time=now(),
+    )
 
 
 def now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
-def _instructions(protocol: Protocol) -> str:
-    keys = list(filter(None, [protocol.judge.keys, protocol.kind.keys]))
-    if protocol.duration:
-        keys.insert(0, "Wait until there is nothing more to see.")
-    if protocol.pointer:
-        keys.append("Space shows the cross again.")
-    return "\n\n".join([protocol.instructions.strip(), "\n".join(keys), _GO_ON])
-
-
-def _notice(protocol: Protocol, plan: list[Planned], planned: Planned) -> str:
-    """What to say before this trial, if anything."""
-    done, total = planned.trial - 1 - protocol.practice, len(plan) - protocol.practice
-    if protocol.practice and planned.trial == 1:
-        return "First, some practice."
-    if done <= 0:
-        return (
-            "That was practice. Now the experiment begins." if done == 0 < protocol.practice else ""
-        )
-    in_block = done % (total // plan[-1].block)
-    if in_block % protocol.break_every == 0:
-        return f"Take a break. You have done {done} of {total} trials."
-    return ""
+def _is_as_planned(trial: Trial, planned: Planned) -> bool:
+    return Planned(trial.block, trial.condition, trial.swap, trial.seed, planned.values) == planned

@@ -11,7 +11,7 @@ from vispsy._shared.errors import InputError
 
 class GammaRamp:
     def __init__(self, native: Any, bits: int) -> None:
-        self._native, self._tolerance = native, 0.5 / 2**bits
+        self._native, self._bits = native, bits
         self._loaded: Array | None = None
 
     def load_identity(self) -> str | None:
@@ -22,7 +22,7 @@ class GammaRamp:
         self._loaded = ramp = self._read()
         if ramp is None:
             return "the system does not let vispsy read its gamma ramp"
-        if np.abs(ramp - np.linspace(0, 1, ramp.shape[1])).max() > self._tolerance:
+        if not all(_keeps_levels(each, self._bits) for each in ramp):
             return "the gamma ramp is not the identity, and the driver will not change it"
         return None
 
@@ -40,3 +40,14 @@ class GammaRamp:
             return self._native.backend.getGammaRamp()
         except OSError:
             return None
+
+
+def _keeps_levels(ramp: Array, bits: int) -> bool:
+    """Whether each drive level comes out as itself, however the driver has rounded the ramp."""
+    if ramp.max() > 2:  # On Windows, PsychoPy reads an entry whose two bytes are set as up to 257.
+        ramp = ramp / 257
+    levels = np.arange(2**bits)
+    out = np.interp(levels / levels[-1], np.linspace(0, 1, len(ramp)), ramp)
+    # A driver scales a level to fill 16 bits, or else shifts it up and leaves zeros below.
+    scales = (levels[-1], 65535 / 2 ** (16 - bits))
+    return any(np.array_equal(np.rint(out * scale), levels) for scale in scales)

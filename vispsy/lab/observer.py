@@ -1,12 +1,15 @@
 """Whoever sits a trial. A person and a model go through the same code."""
 
 import typing
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from vispsy.lab.plan import stream
 from vispsy.lab.scene import Scene
 from vispsy.stimulus import Stimulus
+
+if typing.TYPE_CHECKING:
+    from vispsy.lab.simulated import SimulatedObserver
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,17 @@ class Timing:
     dropped_frames: int | None = None
 
 
+@dataclass(frozen=True)
+class Question:
+    """`frames` are in the order shown, and `model_answer` gives a model's place in `answers`."""
+
+    scene: Scene
+    frames: Sequence[Stimulus]
+    answers: Sequence[str]
+    caption: str
+    model_answer: Callable[["SimulatedObserver"], int]
+
+
 class Dials:
     """The values of an adjustment. They start at random, and move in whole steps."""
 
@@ -27,6 +41,7 @@ class Dials:
         self.scene, self.grid = scene, scene.grid
         self.steps = stream(scene.seed, "start").integers(len(self.grid), size=scene.dials).tolist()
         self.selected = 0
+        self.untouched = list(range(scene.dials))
 
     @property
     def values(self) -> list[float]:
@@ -35,17 +50,24 @@ class Dials:
     def turn(self, steps: int) -> None:
         moved = self.steps[self.selected] + steps
         self.steps[self.selected] = min(max(moved, 0), len(self.grid) - 1)
+        self.untouched = [each for each in self.untouched if each != self.selected]
 
     def select(self, by: int) -> None:
         self.selected = (self.selected + by) % len(self.steps)
 
 
 class Observer(typing.Protocol):
-    def read(self, text: str, background: float, *, seconds: float | None = None) -> None:
-        """Take in instructions, a break or feedback: for `seconds`, or until ready."""
+    def read(self, kind: str, text: str, background: float, seconds: float | None = None) -> None:
+        """Take in a screen of text, of this `kind`: for `seconds`, or until ready."""
 
-    def adjust(self, dials: Dials) -> Timing:
-        """Turn the dials until satisfied."""
+    def adapt(self, background: float) -> None:
+        """Look at the empty screen for the protocol's time of adaptation."""
 
-    def choose(self, scene: Scene, value: float, frames: Sequence[Stimulus]) -> tuple[int, Timing]:
-        """Answer 0 for left or first, or 1 for right or second. `frames` are in order."""
+    def tell(self, kind: str, text: str) -> None:
+        """Take in a word on the last trial."""
+
+    def adjust(self, dials: Dials) -> tuple[bool, Timing]:
+        """Turn the dials until satisfied. False if the time ran out first."""
+
+    def choose(self, question: Question) -> tuple[int | None, Timing]:
+        """The answer's place among the answers, or None if the time ran out."""

@@ -1,186 +1,185 @@
-"""A person at the display: what they are shown, and the keys that they press."""
+"""A person at the display: the course of each trial, and the keys that they press."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vispsy._shared.errors import InputError
-from vispsy.lab.display import Display, Levels
-from vispsy.lab.observer import Dials, Timing
-from vispsy.lab.plan import stream
+from vispsy.lab.hand import Hand
+from vispsy.lab.keys import GO_ON
+from vispsy.lab.marks import Box
+from vispsy.lab.observer import Dials, Question, Timing
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.scene import Scene
-from vispsy.lab.window import Key, Window
+from vispsy.lab.stage import Stage
 from vispsy.stimulus import Stimulus
 
-_DIAL_KEYS = ("up", "down", "left", "right", "space", "return")
-_CROSS_DEGREES = 0.3
-_POINTER_SECONDS = 0.7
-_REFRESH_TOLERANCE = 0.03
-
-
-def check_window(
-    window: Window, display: Display, protocol: Protocol, refresh_hz: float | None
-) -> dict[str, str]:
-    """Refuse a screen that is not the profile's. Returns the faults that a user may waive."""
-    if (window.width, window.height) != (display.width_px, display.height_px):
-        raise InputError(
-            f"the screen is {window.width}×{window.height} px, and the profile is for "
-            f"{display.width_px}×{display.height_px}. Check the resolution, the system's scaling "
-            "and --screen."
-        )
-    faults = {}
-    if fault := window.ramp.load_identity():
-        faults["ramp"] = f"{fault}, so the luminance may not be the profile's"
-    if protocol.duration and refresh_hz is None:
-        faults["refresh"] = "frames are not locked to the screen's refresh, so timing is unsure"
-    elif protocol.duration and abs((refresh_hz or 0) / display.refresh_hz - 1) > _REFRESH_TOLERANCE:
-        faults["refresh"] = (
-            f"the screen runs at {refresh_hz:g} Hz, and the profile says {display.refresh_hz:g}"
-        )
-    return faults
-
-
-def frame_levels(display: Display, scene: Scene, frame: Stimulus, interval: int = 0) -> Levels:
-    """The trial's seed fixes the dither, so the saved trial gives these levels again."""
-    dither = stream(scene.seed, f"dither {interval}") if scene.protocol.dither else None
-    display.check(frame)
-    return display.levels(frame.luminance, dither=dither)
+FEEDBACK_SECONDS = 0.6
+_NOTICE_SECONDS = 4.0
+_IDLE_SECONDS = 0.01
+Beep = Callable[[Sequence[float], float], None]
+"""Starts to play tones: at these seconds from now, and each this long."""
 
 
 class Person:
-    def __init__(self, window: Window, display: Display, protocol: Protocol, hz: float) -> None:
-        self._window, self._display, self._protocol, self._hz = window, display, protocol, hz
-        self._background = -1.0
+    def __init__(self, stage: Stage, protocol: Protocol, hz: float, beep: Beep | None) -> None:
+        self._stage, self._protocol, self._hz, self._beep = stage, protocol, hz, beep
+        self._controls, self._keys = stage.surface.controls, protocol.key_map
 
-    def read(self, text: str, background: float, *, seconds: float | None = None) -> None:
-        self._set_background(background)
-        self._window.forget_keys()
-        self._window.draw()
-        self._window.draw_text(text, self._ink(background))
-        self._window.flip()
+    def read(self, kind: str, text: str, background: float, seconds: float | None = None) -> None:
+        self._stage.set_background(background)
+        self._controls.forget()
+        self._stage.show(kind, text=text)
         if seconds is None:
-            self._window.wait_for(["space"])
+            self._controls.wait_for(self._keys[GO_ON])
         else:
-            self._window.next_key((), timeout=seconds)
-        self._blank()
+            self._controls.wait(seconds)
+        self._stage.show("blank")
 
-    def adjust(self, dials: Dials) -> Timing:
-        window, scene = self._window, dials.scene
-        frame, shown = self._load_dials(dials), dials.values
-        self._fixate(scene)
-        pointing, onset = self._protocol.pointer, None
-        while True:
-            if dials.values != shown:
-                frame, shown = self._load_dials(dials), dials.values
-            window.draw(0)
-            if pointing:
-                self._draw_pointer(frame, scene.targets[dials.selected + (scene.dials > 1)])
-            appeared = window.flip()
-            if onset is None:
-                onset = appeared
-                window.forget_keys()
-            key = window.next_key(_DIAL_KEYS, timeout=_POINTER_SECONDS if pointing else np.inf)
-            if key and key.name == "return":
-                return _timing(key.time - onset, duration=self._blank() - onset)
-            pointing = self._protocol.pointer and key is not None and key.name not in ("up", "down")
-            # Presses that queued up while a frame was drawn are taken together, to keep up.
-            while key:
-                _press(dials, key)
-                key = window.next_key(_DIAL_KEYS, timeout=0, keep="return")
-
-    def choose(self, scene: Scene, value: float, frames: Sequence[Stimulus]) -> tuple[int, Timing]:
-        window, protocol, keys = self._window, self._protocol, self._protocol.kind.answer_keys
-        for slot, frame in enumerate(frames):
-            window.load(slot, frame_levels(self._display, scene, frame, slot))
-        self._fixate(scene)
-        if protocol.duration is None:
-            window.draw(0)
-            onset = window.flip()
-            window.forget_keys()
-            key = window.wait_for(keys)
-            return keys.index(key.name), _timing(key.time - onset, duration=self._blank() - onset)
-
-        count, pause = self._frames(protocol.duration), self._frames(protocol.pause)
-        flips = self._hold(0, count)
-        if len(frames) == 2:
-            flips += self._hold(None, pause) + self._hold(1, count)
-        flips += self._hold(None, 1)
-        window.forget_keys()
-        key = window.wait_for(keys)
-        self._blank()
-        durations = [flips[count] - flips[0], flips[-1] - flips[-1 - count]][: len(frames)]
-        test, *reference = durations if scene.swap else durations[::-1]
-        timing = Timing(
-            response_time=round(key.time - flips[-1], 4),
-            frames=count,
-            duration=round(test, 4),
-            reference_duration=round(reference[0], 4) if reference else None,
-            dropped_frames=dropped_frames(flips, self._hz),
+    def adapt(self, background: float) -> None:
+        seconds = self._protocol.adaptation
+        text = (
+            "Keep looking at the screen while your eyes adapt.\n"
+            f"The next trial starts by itself in {seconds:g} seconds."
         )
-        return keys.index(key.name), timing
+        self.read("adaptation", text, background, min(seconds, _NOTICE_SECONDS))
+        self._controls.wait(seconds - _NOTICE_SECONDS)
+
+    def tell(self, kind: str, text: str) -> None:
+        self._stage.show(kind, caption=text)
+        self._controls.wait(FEEDBACK_SECONDS)
+
+    def adjust(self, dials: Dials) -> tuple[bool, Timing]:
+        stage, scene, protocol = self._stage, dials.scene, self._protocol
+        hand, frame = Hand(dials, self._controls, self._keys), self._load_dials(dials)
+
+        def pointer() -> list[Box]:
+            return self._pointers(frame, scene.targets[dials.selected + (scene.dials > 1) :][:1])
+
+        self._fixate(scene, pointer(), [])
+        self._controls.forget()
+        flashes: list[list[float]] = []
+        loaded, shown, onset, next_flash = dials.values, None, math.inf, 0.0
+        while hand.accepted_at is None:
+            if self._controls.now() - onset > (protocol.time_limit or math.inf):
+                break
+            if dials.values != loaded:
+                frame, loaded = self._load_dials(dials), dials.values
+            state = (dials.values, dials.selected, hand.warning)
+            if protocol.duration and self._controls.now() >= next_flash:
+                if self._beep:
+                    self._beep([0], protocol.duration)
+                flips = self._hold("stimulus", protocol.duration, 0, pointer(), lit=True)
+                flashes.append([*flips, self._show_dials(scene, pointer(), hand.warning)])
+                onset, next_flash = flashes[0][0], flashes[-1][-1] + protocol.pause
+            elif state != shown:
+                onset = min(onset, self._show_dials(scene, pointer(), hand.warning))
+            shown = state
+            hand.act(_IDLE_SECONDS)
+        durations = [flips[-1] - flips[0] for flips in flashes]
+        end = stage.show("blank")
+        return hand.accepted_at is not None, Timing(
+            response_time=hand.accepted_at and round(hand.accepted_at - onset, 4),
+            frames=len(flashes[0]) - 1 if flashes else None,
+            duration=round(float(np.mean(durations or end - onset)), 4),
+            dropped_frames=sum(dropped_frames(f, self._hz) for f in flashes) if flashes else None,
+        )
+
+    def choose(self, question: Question) -> tuple[int | None, Timing]:
+        stage, scene, protocol = self._stage, question.scene, self._protocol
+        for slot, frame in enumerate(question.frames):
+            stage.load(slot, scene, frame)
+        pointers = self._pointers(question.frames[0], scene.targets)
+        if protocol.duration is not None:
+            return self._choose_after_flashes(question, protocol.duration, pointers)
+        self._fixate(scene, pointers, [])
+        self._controls.forget()
+        onset = stage.show("stimulus", 0, pointers, caption=question.caption, lit=True)
+        answer, seconds = self._answer(question, onset)
+        return answer, Timing(seconds, duration=round(stage.show("blank") - onset, 4))
+
+    def _choose_after_flashes(
+        self, question: Question, duration: float, pointers: list[Box]
+    ) -> tuple[int | None, Timing]:
+        stage, count, pause = self._stage, self._frames(duration), self._protocol.pause
+        starts = [0, count + self._frames(pause)][: len(question.frames)]
+        waiting = self._fixate(question.scene, pointers, starts)
+        during = pointers if self._has_cross else list(waiting)
+        during += stage.marks.corners() * self._protocol.kind.shows_reference
+        flips = []
+        if len(starts) == 2:
+            flips += self._hold("first", duration, 0, during, lit=True)
+            flips += self._hold("pause", pause, None, waiting)
+        # An answer counts from the onset of the last interval, as a quick observer gives it.
+        self._controls.forget()
+        last = "second" if flips else "stimulus"
+        flips += self._hold(last, duration, len(starts) - 1, during, lit=True)
+        # Text is slow to lay out, so it waits until the interval has ended on time.
+        flips.append(stage.show("waiting", None, waiting))
+        if question.caption:
+            stage.show("question", None, waiting, caption=question.caption)
+        answer, seconds = self._answer(question, flips[-1])
+        stage.show("blank")
+        durations = [round(flips[start + count] - flips[start], 4) for start in starts]
+        test, *reference = durations if question.scene.swap else durations[::-1]
+        dropped = dropped_frames(flips, self._hz)
+        return answer, Timing(seconds, count, test, reference[0] if reference else None, dropped)
+
+    def _answer(self, question: Question, since: float) -> tuple[int | None, float | None]:
+        """Its place among the answers, and its time."""
+        answers = {name: i for i, each in enumerate(question.answers) for name in self._keys[each]}
+        left = since + (self._protocol.time_limit or math.inf) - self._controls.now()
+        key = self._controls.next_key(answers, timeout=left)
+        return (answers[key.name], round(key.time - since, 4)) if key else (None, None)
+
+    @property
+    def _has_cross(self) -> bool:
+        return (self._protocol.fixation_mark or self._protocol.kind.fixation_mark) == "cross"
+
+    def _fixate(self, scene: Scene, pointers: list[Box], tones: Sequence[int]) -> list[Box]:
+        """Returns the marks. `tones` are the frames, after fixation, at which intervals start."""
+        stage, protocol = self._stage, self._protocol
+        stage.surface.check_ramp()
+        stage.set_background(scene.condition.background)
+        marks = stage.marks.cross() + pointers if self._has_cross else pointers
+        marks = marks or stage.marks.fixation()
+        lead = self._frames(protocol.fixation) if protocol.fixation else 0
+        if self._beep and protocol.duration and tones:
+            # One sound for the whole trial, since starting one between frames would drop some.
+            self._beep([(lead + start) / self._hz for start in tones], protocol.duration)
+        if lead:
+            self._hold("fixation", protocol.fixation, None, marks)
+        return marks
+
+    def _hold(
+        self, shown: str, seconds: float, slot: int | None, boxes: list[Box], *, lit: bool = False
+    ) -> list[float]:
+        """Returns when each frame appeared."""
+        return [self._stage.show(shown, slot, boxes, lit=lit) for _ in range(self._frames(seconds))]
 
     def _frames(self, seconds: float) -> int:
         return max(1, round(seconds * self._hz))
 
-    def _hold(self, slot: int | None, frames: int) -> list[float]:
-        """Show an image, or else the fixation cross, and return when each frame appeared."""
-        window, flips = self._window, []
-        for _ in range(frames):
-            window.draw(slot)
-            if slot is None:
-                self._draw_cross(window.height / 2, window.width / 2, self._background)
-            flips.append(window.flip())
-        return flips
-
-    def _fixate(self, scene: Scene) -> None:
-        self._window.ramp.check_unchanged()
-        self._set_background(scene.condition.background)
-        if self._protocol.fixation:
-            self._hold(None, self._frames(self._protocol.fixation))
-
-    def _blank(self) -> float:
-        self._window.draw()
-        return self._window.flip()
-
     def _load_dials(self, dials: Dials) -> Stimulus:
-        frame = dials.scene.draw(dials.values)
-        self._window.load(0, frame_levels(self._display, dials.scene, frame))
+        scene = dials.scene
+        if self._protocol.duration and scene.condition.comparison:
+            self._stage.load(1, scene, scene.comparison_alone(dials.values))
+        frame = scene.draw(dials.values)
+        self._stage.load(0, scene, frame)
         return frame
 
-    def _set_background(self, luminance: float) -> None:
-        if luminance != self._background:
-            # Dithered like the frames, or their outline would show.
-            dither = stream(0, "background") if self._protocol.dither else None
-            field = np.full((self._window.height, self._window.width), luminance)
-            self._window.load_backdrop(self._display.levels(field, dither=dither))
-            self._background = luminance
+    def _show_dials(self, scene: Scene, pointer: list[Box], warning: str) -> float:
+        """The frame; or between flashes, any comparison by itself."""
+        timed = self._protocol.duration is not None
+        slot = (1 if scene.condition.comparison else None) if timed else 0
+        shown = "untouched" if warning else "between flashes" if timed else "stimulus"
+        return self._stage.show(shown, slot, pointer, caption=warning, lit=not timed)
 
-    def _draw_pointer(self, frame: Stimulus, target: str) -> None:
-        # The target's own pixel nearest its centre: a ring's centre is not on the ring.
-        pixels = np.argwhere(frame.targets[target])
-        row, column = pixels[np.square(pixels - pixels.mean(axis=0)).sum(axis=1).argmin()]
-        top, left = self._window.corner(frame.luminance.shape)
-        self._draw_cross(top + row + 0.5, left + column + 0.5, frame.luminance[row, column])
-
-    def _draw_cross(self, row: float, column: float, ground: float) -> None:
-        self._window.draw_cross(row, column, _CROSS_DEGREES * self._display.ppd, self._ink(ground))
-
-    def _ink(self, ground: float) -> float:
-        level = self._display.levels(np.array([ground]))[0] / 2**self._display.bits
-        return 0.0 if level > 0.3 else 0.6
+    def _pointers(self, frame: Stimulus, targets: Sequence[str]) -> list[Box]:
+        named = targets if self._protocol.pointer else ()
+        return [box for name in named for box in self._stage.marks.pointer(frame.targets[name])]
 
 
 def dropped_frames(flips: Sequence[float], refresh_hz: float) -> int:
     """The refreshes that passed without a flip."""
     return int((np.rint(np.diff(flips) * refresh_hz) - 1).clip(0).sum())
-
-
-def _press(dials: Dials, key: Key) -> None:
-    steps = 10 if key.shift else 1
-    dials.turn({"up": steps, "down": -steps}.get(key.name, 0))
-    dials.select({"right": 1, "left": -1}.get(key.name, 0))
-
-
-def _timing(response_time: float, duration: float) -> Timing:
-    return Timing(response_time=round(response_time, 4), duration=round(duration, 4))

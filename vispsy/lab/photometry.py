@@ -1,24 +1,26 @@
 """Showing patches, and taking a reading of each: typed in, or from a photometer."""
 
-import inspect
 import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.errors import InputError
+from vispsy.lab.controls import EscapePressedError
+from vispsy.lab.meters import NoReadingError, Photometer
 from vispsy.lab.plan import stream
 from vispsy.lab.readings import Readings, read_readings
-from vispsy.lab.window import EscapePressedError, Window, open_window
+from vispsy.lab.window import Window, open_window
 
 Meter = Callable[[str], float]
 """Takes a reading in cd/m², or NaN if it fails. It is told which reading this is."""
-_SETTLE_SECONDS = 0.5
+# The first wait is longer: the screen has just changed all over, and a hand has been on the meter.
+_SETTLE_SECONDS, _FIRST_SETTLE_SECONDS = 0.5, 3.0
+_MOST_FAILURES = 3
 _TYPED = {**{digit: digit for digit in "0123456789"}, "period": ".", "comma": "."}
 
 
@@ -40,12 +42,16 @@ def measure_display(
             "height_px": window.height,
             "refresh_hz": window.measure_refresh(),
         }
-        meter = _photometer(window, device, port) if device else _typed_meter(window)
+        photometer, failures = Photometer(device, port) if device else None, list[str]()
+        meter = _photometer(window, photometer, failures) if photometer else _typed_meter(window)
         try:
+            if photometer and photometer.needs_zeroing:
+                _zero(window, photometer)
             _measure(window, meter, levels, repeats, path)
         except EscapePressedError:
             raise InputError(f"stopped by Escape. The readings so far are in {path}.") from None
-    notes = (f"While measuring, {fault}.",) if fault else ()
+    notes = (f"While measuring, {fault}.",) * bool(fault)
+    notes += tuple(f"A reading failed: {each}." for each in dict.fromkeys(failures))
     return replace(read_readings(path, 1, bits), notes=notes, geometry=geometry)
 
 
@@ -64,7 +70,7 @@ def _measure(window: Window, meter: Meter, levels: Sequence[int], repeats: int, 
             window.load(0, np.full((side, side), level, dtype=np.uint16))
             if not done:
                 _show(window, "Aim the photometer at the patch, then press Space.")
-                window.wait_for(["space"])
+                window.controls.wait_for(["space"])
             reading = meter(f"{done + 1} of {len(order)}")
             file.write(f"{level / top_level:.8f},{reading}\n")
             file.flush()
@@ -76,7 +82,7 @@ def _typed_meter(window: Window) -> Meter:
         text = ""
         while True:
             _show(window, f"Reading {which}. Type the cd/m², then press Return: {text}_")
-            key = window.wait_for([*_TYPED, "backspace", "return"])
+            key = window.controls.wait_for([*_TYPED, "backspace", "return"])
             if key.name == "backspace":
                 text = text[:-1]
             elif key.name != "return":
@@ -87,51 +93,36 @@ def _typed_meter(window: Window) -> Meter:
     return read
 
 
-def _photometer(window: Window, name: str, port: str | None) -> Meter:
-    """A photometer of one of PsychoPy's plugins, by the name of its class."""
-    device = _connect(name, port)
+def _photometer(window: Window, photometer: Photometer, faults: list[str]) -> Meter:
+    """A reading that fails is a gap, and its reason goes into `faults`. A few in a row stop it."""
+    taken: list[float] = []
 
     def read(which: str) -> float:
-        _show(window, f"Reading {which}")
-        window.next_key((), timeout=_SETTLE_SECONDS)
-        # With no new message, PsychoPy's base class repeats the last reading, or gives 0.
-        keeps_messages = hasattr(device, "responses")
-        if keeps_messages:
-            device.dispatchMessages()
-            device.responses.clear()
+        failed = f" The last failed: {faults[-1]}" if taken and math.isnan(taken[-1]) else ""
+        _show(window, f"Reading {which}.{failed}")
+        window.controls.wait(_SETTLE_SECONDS if taken else _FIRST_SETTLE_SECONDS)
         try:
-            reading = device.getLum()
-        except Exception as error:  # A plugin may raise anything.
-            raise InputError(f"{name} failed: {error}. Check its cable and power.") from None
-        inherits = type(device).getLum.__qualname__.startswith("BasePhotometerDevice")
-        if reading is None or (keeps_messages and inherits and not device.responses):
-            return math.nan
-        return float(reading)
+            taken.append(photometer.read())
+        except NoReadingError as error:
+            taken.append(math.nan)
+            faults.append(str(error))
+            if sum(map(math.isnan, taken[-_MOST_FAILURES:])) == _MOST_FAILURES:
+                raise InputError(
+                    f"{photometer.name} failed {_MOST_FAILURES} times in a row: {error}. Check "
+                    "its cable, its power and its range."
+                ) from None
+        return taken[-1]
 
     return read
 
 
-def _connect(name: str, port: str | None) -> Any:
-    from psychopy import plugins
-    from psychopy.hardware.photometer import getAllPhotometers
-
-    plugins.activatePlugins()
-    # PsychoPy's emulator reads the frame buffer, and so finds every display perfect.
-    known = {k: v for k, v in getAllPhotometers().items() if k != "ScreenBufferPhotometerDevice"}
-    if name not in known:
-        raise InputError(
-            f"{unknown('photometer', name, known)} Each needs its PsychoPy plugin, such as "
-            "psychopy-minolta."
-        )
-    if port is None and "port" in inspect.signature(known[name]).parameters:
-        raise InputError(f"{name} needs its serial port. Give --port, such as COM3.")
-    try:
-        device = known[name](**({} if port is None else {"port": port}))
-    except Exception as error:  # A plugin may raise anything.
-        raise InputError(f"cannot connect to {name}: {error}. Check --port.") from None
-    if not getattr(device, "OK", True):
-        raise InputError(f"{name} does not answer. Check its cable, its power and --port.")
-    return device
+def _zero(window: Window, photometer: Photometer) -> None:
+    window.load_backdrop(np.zeros((window.height, window.width), dtype=np.uint16))
+    window.draw()
+    window.draw_text("Cover the photometer to zero it, then press Space.", 2**window.bits // 2)
+    window.flip()
+    window.controls.wait_for(["space"])
+    photometer.zero()
 
 
 def _show(window: Window, text: str) -> None:

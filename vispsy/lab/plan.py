@@ -1,4 +1,4 @@
-"""The order of trials. It depends on the protocol, the observer's name and the seed alone."""
+"""The order of trials. It depends on the protocol, the observer, the session and the seed alone."""
 
 import re
 import zlib
@@ -11,47 +11,52 @@ from vispsy.lab.protocol import Protocol
 
 @dataclass(frozen=True, slots=True)
 class Planned:
-    """`trial` and `condition` count from 1. Block 0 is practice."""
+    """`condition` counts from 1, and block 0 is practice. `values` are any fixed in advance."""
 
-    trial: int
     block: int
     condition: int
     swap: bool
     seed: int
+    values: tuple[float, ...] = ()
 
 
-def plan_trials(protocol: Protocol, observer: str, seed: int) -> list[Planned]:
-    """Each pass through a block shuffles its conditions, which interleaves the staircases."""
-    random = stream(seed, f"order for {observer}")
-    conditions, number = protocol.conditions(), observer_number(observer)
-    blocks = [list(range(len(conditions)))]
-    if protocol.blocked:
-        levels = list(protocol.factors[protocol.blocked])
-        blocks = [
-            [i for i in blocks[0] if conditions[i].labels[protocol.blocked] == levels[level]]
-            for level in balanced_order(len(levels), number)
-        ]
+def plan_trials(protocol: Protocol, observer: str, seed: int, session: int = 1) -> list[Planned]:
+    """Each pass through a block shuffles its cells, which interleaves the staircases.
 
-    practice = np.resize(random.permutation(len(conditions)), protocol.practice)
-    order = [(0, index, bool(random.integers(2))) for index in practice]
+    A cell is a condition with one of the procedure's items, such as a level or a triad.
+    """
+    random = stream(seed, f"order for {observer}" + f"/{session}" * (session > 1))
+    conditions, number = protocol.conditions(), observer_number(observer) + session - 1
+    cells = [
+        (index, values)
+        for index, condition in enumerate(conditions)
+        for values in protocol.kind.items(protocol, condition)
+    ]
+    by_level: dict[object, list[int]] = {}
+    for cell, (index, _) in enumerate(cells):
+        by_level.setdefault(conditions[index].labels.get(protocol.blocked or ""), []).append(cell)
+    blocks = [list(by_level.values())[level] for level in balanced_order(len(by_level), number)]
+
+    practice = np.resize(random.permutation(len(cells)), protocol.practice)
+    order = [(0, cell, bool(random.integers(2))) for cell in practice]
     for block, members in enumerate(blocks, start=1):
-        # With odd repeats, the side that gets one more alternates over conditions and observers.
+        # With odd repeats, the side that gets one more alternates over cells and observers.
         swaps = {
             i: random.permutation(np.arange(protocol.repeats) + i + number) % 2 for i in members
         }
         for repeat in range(protocol.repeats):
             order += [(block, i, bool(swaps[i][repeat])) for i in random.permutation(members)]
 
-    two_sided = protocol.kind.shows_reference
+    two_sided = protocol.kind.shows_reference or protocol.kind.panels > 1
     return [
         Planned(
-            trial=trial,
             block=block,
-            condition=int(index) + 1,
-            swap=swap and (two_sided or bool(conditions[index].comparison)),
+            condition=cells[cell][0] + 1,
+            swap=swap and (two_sided or bool(conditions[cells[cell][0]].comparison)),
             seed=int(random.integers(2**31)),
+            values=cells[cell][1],
         )
-        for trial, (block, index, swap) in enumerate(order, start=1)
+        for block, cell, swap in order
     ]
 
 

@@ -1,95 +1,61 @@
 """A protocol: the recipe of an experiment. docs/protocols.md describes each key."""
 
-import itertools
 import math
 import re
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, cast
+from typing import Annotated, Literal, cast
 
-import numpy as np
 from pydantic import Field, JsonValue, model_validator
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.files import OR_FILES
-from vispsy._shared.parameters import Count, Luminance, NonNegative, Positive, Resolution
-from vispsy._shared.recipes import Recipe, Strict
+from vispsy._shared.parameters import Count, Luminance, NonNegative, Resolution
+from vispsy._shared.recipes import Recipe
+from vispsy.lab.conditions import Condition, Label, Level, Rows, crossed, label_column
+from vispsy.lab.keys import Keys, chosen_keys
 from vispsy.lab.procedures.procedure import PROCEDURES, Procedure
 from vispsy.lab.trials import Trial
+from vispsy.lab.variable import NO_VARIABLE, UpDownRule, Variable
 from vispsy.models.judgements.judgement import JUDGEMENTS, Judgement
 
 MOST_TRIALS = 100_000
 # A factor is a column of trials.csv and of predictions.csv, beside these.
 _TAKEN = {*Trial.model_fields, "check", "observed", "se", "weight", "scored", "step"}
 _TAKEN |= {"benchmark", "model", "predicted", "linked"}
+# Each of these is for the procedures that name it among their `options`.
+_OPTIONS = ("method", "up_down", "ratings", "across", "feedback", "difference")
 
-Label = bool | int | float | str
 Seconds = Annotated[float, Field(gt=0, le=60)]
-
-
-class Level(Strict):
-    """What one level of a factor changes."""
-
-    stimulus: dict[str, JsonValue] = Field(default_factory=dict)
-    comparison: dict[str, JsonValue] = Field(default_factory=dict)
-    targets: tuple[str, ...] | None = None
-    background: Luminance | None = None
-
-
-class Variable(Strict):
-    """The parameter that the observer, or the staircase, moves."""
-
-    parameter: str
-    label: str
-    unit: str
-    low: float
-    high: float
-    step: Positive
-    scale: Literal["linear", "added", "dB"] = "linear"
-    simulated_noise: NonNegative = 0
-
-    @property
-    def steps(self) -> int:
-        return math.floor(np.clip((self.high - self.low) / self.step, -1, 1e18) + 1e-9)
-
-    @property
-    def grid(self) -> Array:
-        """Every value that can be shown."""
-        return (self.low + self.step * np.arange(self.steps + 1)).round(10) + 0.0
-
-
-@dataclass(frozen=True)
-class Condition:
-    """One level of every factor, and the scene that results."""
-
-    labels: dict[str, Label]
-    stimulus: dict[str, Any]
-    comparison: dict[str, Any]
-    targets: tuple[str, ...]
-    background: float
-
-    def __str__(self) -> str:
-        return ", ".join(f"{name}={label}" for name, label in self.labels.items()) or "the stimulus"
 
 
 class Protocol(Recipe):
     procedure: str
     judgement: str
     instructions: str
+    method: str | None = None
     stimulus: dict[str, JsonValue]
     comparison: dict[str, JsonValue] = Field(default_factory=dict)
     targets: tuple[str, ...] = ()
-    variable: Variable
+    variable: Variable = NO_VARIABLE
+    up_down: UpDownRule | None = None
+    ratings: Annotated[tuple[str, ...], Field(min_length=2, max_length=9)] | None = None
+    table: Rows = Field(default_factory=list, alias="conditions")
     factors: dict[str, Annotated[list[Label] | dict[str, Level], OR_FILES]] = Field(
         default_factory=dict
     )
+    across: str | None = None
     blocked: str | None = None
     difference: str | None = None
     repeats: Count
     practice: Annotated[int, Field(ge=0)] = 0
     break_every: Count = 50
+    adaptation: Annotated[float, Field(ge=0, le=3600)] = 0
     fixation: Annotated[float, Field(ge=0, le=60)] = 0.5
+    fixation_mark: Literal["outside", "cross"] | None = None
     duration: Seconds | None = None
     pause: Seconds = 0.5
+    time_limit: Annotated[float, Field(gt=0, le=3600)] | None = None
+    feedback: bool | None = None
+    tones: bool = False
+    keys: dict[str, str | tuple[str, ...]] = Field(default_factory=dict)
     background: Luminance
     separation: NonNegative = 1.0
     pointer: bool = False
@@ -99,47 +65,58 @@ class Protocol(Recipe):
 
     @model_validator(mode="after")
     def _check(self) -> "Protocol":
+        for key in _OPTIONS:
+            if getattr(self, key) is not None and key not in self.kind.options:
+                raise ValueError(f'{key}: procedure "{self.procedure}" has none. Remove the key')
         self._check_factors()
-        most = self.kind.most_steps
-        if not 2 <= self.variable.steps <= most:
-            raise ValueError(f"variable: from low to high there must be 2 to {most} steps")
-        if self.kind.shows_reference != self.judge.needs_reference:
+        if not self.kind.suits(self.judge):
+            suited = [name for name in JUDGEMENTS.names() if self.kind.suits(JUDGEMENTS[name]())]
             raise ValueError(
-                f'procedure "{self.procedure}" and judgement "{self.judgement}" do not go together'
+                f'procedure "{self.procedure}" and judgement "{self.judgement}" do not go '
+                f"together. It takes: {', '.join(suited)}"
             )
-        for condition in self.conditions():
+        for condition in self.crossed():
             self._check_condition(condition)
         self.kind.check(self)
+        cells = sum(len(self.kind.items(self, each)) for each in self.conditions())
+        _check_count(self.practice + self.repeats * cells)
+        if self.tones and self.duration is None:
+            raise ValueError("tones: they mark timed intervals. Give a duration")
+        chosen_keys(self.kind.keys(self), self.keys)
         return self
 
     def _check_factors(self) -> None:
+        in_table = dict.fromkeys(name for row in self.table for name in row)
+        names = [*map(label_column, in_table), *self.factors]
+        for number, name in enumerate(names):
+            if name in _TAKEN or name in names[:number] or not re.fullmatch(r"[^\W\d]\w*", name):
+                key = "factors" if number >= len(in_table) else "conditions"
+                raise ValueError(f"{key}: {name!r} cannot name a column. Choose another name")
         for name, levels in self.factors.items():
-            if name in _TAKEN or not re.fullmatch(r"[^\W\d]\w*", name):
-                raise ValueError(f"factors: {name!r} cannot name a column. Choose another name")
             if not levels or len(set(levels)) < len(levels):
                 raise ValueError(f"factors.{name} needs one or more levels, each different")
-            if not all(str(level).isprintable() for level in levels):
-                raise ValueError(f"factors.{name} has a level with a tab or a line break")
-        for key, factor in (("blocked", self.blocked), ("difference", self.difference)):
-            if factor is not None and factor not in self.factors:
-                raise ValueError(f"{key}: there is no factor {factor!r}")
+        for key in ("blocked", "across", "difference"):
+            if getattr(self, key) not in (None, *(self.factors if key == "difference" else names)):
+                raise ValueError(f"{key}: there is no factor {getattr(self, key)!r}")
         if self.difference and len(self.factors[self.difference]) != 2:
             raise ValueError(f"difference: the factor {self.difference} must have two levels")
-        trials = self.practice + self.repeats * math.prod(map(len, self.factors.values()))
-        if trials > MOST_TRIALS:
-            raise ValueError(f"there are {trials} trials, over the limit of {MOST_TRIALS}")
+        if len({frozenset(row.items()) for row in self.table}) < len(self.table):
+            raise ValueError("conditions: two rows are the same. Remove one, and raise repeats")
+        conditions = (len(self.table) or 1) * math.prod(map(len, self.factors.values()))
+        _check_count(self.practice + self.repeats * conditions)
 
     def _check_condition(self, condition: Condition) -> None:
+        for name, label in condition.labels.items():
+            if not str(label).isprintable():
+                raise ValueError(f"{name} has a level with a tab or a line break")
         for key, table in (("stimulus", condition.stimulus), ("comparison", condition.comparison)):
             if (table or key == "stimulus") and not isinstance(table.get("generator"), str):
                 raise ValueError(f"{key}.generator is missing. Name one from `vispsy list stimuli`")
             if "ppd" in table:
                 raise ValueError(f"{key}.ppd: the display sets this. Remove the key")
-        if condition.comparison and not self.judge.compares:
-            raise ValueError(f'judgement "{self.judgement}" takes no [comparison]. Remove it')
-        if self.judge.targets and len(condition.targets) != self.judge.targets:
-            raise ValueError(f'targets: judgement "{self.judgement}" needs {self.judge.targets}')
-        self.judge.check(condition.stimulus, self.variable.parameter, condition.targets)
+        if self.pointer and not condition.targets:
+            raise ValueError("pointer: there is no target to point to. Remove the key")
+        self.kind.check_condition(self, condition)
 
     @property
     def kind(self) -> type[Procedure]:
@@ -149,27 +126,29 @@ class Protocol(Recipe):
     def judge(self) -> Judgement:
         return JUDGEMENTS[self.judgement]()
 
-    def conditions(self) -> list[Condition]:
-        """Every combination of the factors' levels. The last factor changes fastest."""
-        return [
-            self._condition(dict(zip(self.factors, labels, strict=True)))
-            for labels in itertools.product(*self.factors.values())
-        ]
+    @property
+    def key_map(self) -> Keys:
+        return chosen_keys(self.kind.keys(self), self.keys)
 
-    def _condition(self, labels: dict[str, Label]) -> Condition:
-        stimulus, comparison = dict(self.stimulus), dict(self.comparison)
-        targets, background = self.targets, self.background
-        for name, label in labels.items():
-            levels = self.factors[name]
-            level = (
-                levels[str(label)] if isinstance(levels, dict) else Level(stimulus={name: label})
-            )
-            stimulus |= level.stimulus
-            comparison |= level.comparison
-            targets = level.targets or targets
-            background = background if level.background is None else level.background
-        return Condition(labels, stimulus, comparison, targets, background)
+    @property
+    def columns(self) -> list[str]:
+        """Those of `trials.csv` that hold a condition's labels."""
+        return list(self.conditions()[0].labels)
+
+    def crossed(self) -> list[Condition]:
+        """The conditions as the recipe gives them."""
+        base = Condition({}, self.stimulus, self.comparison, self.targets, self.background)
+        return crossed(base, self.table, self.factors)
+
+    def conditions(self) -> list[Condition]:
+        """The conditions of trials, in the order that numbers them."""
+        return self.kind.conditions(self)
 
     def same_as(self, other: "Protocol") -> bool:
         # Tables compare equal in any order, but the order of levels numbers the conditions.
-        return self == other and self.conditions() == other.conditions()
+        return self.model_dump() == other.model_dump() and self.conditions() == other.conditions()
+
+
+def _check_count(trials: int) -> None:
+    if trials > MOST_TRIALS:
+        raise ValueError(f"there are {trials} trials, over the limit of {MOST_TRIALS}")

@@ -7,16 +7,18 @@ from pathlib import Path
 import pandas as pd
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note, alert
+from vispsy._shared.notes import Note, alert, counted
 from vispsy._shared.progress import Progress, no_progress
 from vispsy.data.observations import Observations
 from vispsy.lab.carried import Carried, read_carried
 from vispsy.lab.runs import RUN, Run, read_run, read_run_trials
 from vispsy.lab.scene import Scene
-from vispsy.lab.trials import TRIALS, Trial
+from vispsy.lab.trials import LATE, TRIALS, UNTOUCHED, Trial
 
 # No factor can have these names.
 TRIAL, SCENE = "(trial)", "(scene)"
+LEVEL = "level"
+"""The value again, where the protocol gives levels. No factor of such a protocol has this name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +66,12 @@ def _check_run(folder: Path, progress: Progress) -> CheckedRun:
         try:
             condition = conditions[trial.condition - 1]
             scene = Scene(run.protocol, condition, run.ppd, trial.seed, trial.swap, carried)
-            reference = scene.reference().checksum if trial.reference_checksum else None
-            drawn = (scene.draw(trial.values).checksum, reference)
-        except IndexError:
+            drawn = [frame.checksum for frame in run.protocol.kind.frames(scene, trial.values)]
+        except (IndexError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise InputError(f"{folder / TRIALS}, trial {trial.trial}: {error}") from None
             drawn = None
-        except InputError as error:
-            raise InputError(f"{folder / TRIALS}, trial {trial.trial}: {error}") from None
-        if drawn != (trial.checksum, trial.reference_checksum):
+        if drawn != list(filter(None, (trial.checksum, trial.reference_checksum))):
             versions = ", ".join(dict.fromkeys(each.versions["vispsy"] for each in run.sittings))
             raise InputError(
                 f"{folder / TRIALS}, trial {trial.trial}: the stimulus drawn again does not have "
@@ -90,8 +91,8 @@ def _poolable(a: CheckedRun, b: CheckedRun) -> bool:
 
 
 def _is_copy(a: Run, b: Run) -> bool:
-    first, second = ((r.observer, r.seed, r.model_parameters, r.sittings[:1]) for r in (a, b))
-    return first == second
+    keys = {"observer", "session", "seed", "model_parameters"}
+    return all(getattr(a, k) == getattr(b, k) for k in keys) and a.sittings[:1] == b.sittings[:1]
 
 
 def _observations(pool: Sequence[CheckedRun]) -> Observations:
@@ -108,14 +109,19 @@ def _observations(pool: Sequence[CheckedRun]) -> Observations:
     if not rows:
         raise InputError(f"{source}: too few trials to give a result. Resume the run.")
     table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(places, names=["file", "line"]))
-    return Observations(
+    units = {"response": protocol.variable.unit}
+    if protocol.variable.parameter and protocol.variable.levels:
+        table[LEVEL], units[LEVEL] = table["response"], protocol.variable.unit
+    observations = Observations(
         source=source,
         rows=table,
-        keys=["condition", *protocol.factors, *["step"] * int(table["step"].max() > 1)],
-        units={"response": protocol.variable.unit},
+        keys=["condition", *protocol.columns, *["step"] * int(table["step"].max() > 1)],
+        units=units,
         simulated=run.origin == "simulated",
         notes=_notes(pool),
     )
+    late = [trial.response == LATE for trial in table[TRIAL]]
+    return observations.without(late, "the answer came after the time limit")
 
 
 def _notes(pool: Sequence[CheckedRun]) -> list[Note]:
@@ -125,7 +131,8 @@ def _notes(pool: Sequence[CheckedRun]) -> list[Note]:
     if run.origin == "uncalibrated":
         text = "Uncalibrated pilot data: the luminances and sizes shown are unknown."
         notes.insert(0, alert(text, "uncalibrated"))
-    ends = run.protocol.variable.grid[[0, -1]].tolist()
+    variable = run.protocol.variable
+    ends = [] if variable.levels else variable.grid[[0, -1]].tolist()
     for each in pool:
         trials, doubts = [trial for trial, _ in each.trials], []
         if each.saved < each.run.planned_trials:
@@ -133,6 +140,13 @@ def _notes(pool: Sequence[CheckedRun]) -> list[Note]:
                 f"Unfinished: {each.folder} has {each.saved} of {each.run.planned_trials} trials."
             )
             notes.append(alert(text, "unfinished"))
+        if untouched := [str(trial.trial) for trial in trials if _is_untouched(trial)]:
+            text = (
+                f"{counted(len(untouched), 'setting')} of {each.folder} stayed at the random start "
+                f"(trial {', '.join(untouched[:10])}{', …' * (len(untouched) > 10)}). "
+                "They were kept."
+            )
+            notes.append(alert(text, "doubt"))
         if waived := sorted({name for sitting in each.run.sittings for name in sitting.waived}):
             doubts.append(f"{each.folder} was run though these checks failed: {', '.join(waived)}.")
         if dropped := sum(bool(trial.dropped_frames) for trial in trials):
@@ -143,3 +157,9 @@ def _notes(pool: Sequence[CheckedRun]) -> list[Note]:
             )
         notes += [Note(text, "doubt") for text in doubts]
     return notes
+
+
+def _is_untouched(trial: Trial) -> bool:
+    """Runs that are older than the flag show it only by a person's value that never moved."""
+    unmoved = trial.origin != "simulated" and trial.start == trial.value
+    return (trial.response or "").startswith(UNTOUCHED) or (unmoved and trial.response is None)

@@ -22,12 +22,15 @@ class Sitting(Strict):
     versions: dict[str, str]
     refresh_hz: float | None = None
     waived: tuple[str, ...] = ()
+    photodiode: str | None = None
 
 
 class Run(Strict):
     format_version: Literal[1] = 1
     name: str
     observer: str
+    session: int = 1
+    participant: dict[str, str] = Field(default_factory=dict)
     origin: Origin
     model: str | None = None
     model_parameters: dict[str, Any] = Field(default_factory=dict)
@@ -55,7 +58,7 @@ def read_run(folder: Path) -> Run:
 
 
 def read_run_trials(folder: Path, run: Run) -> list[Trial]:
-    trials = [trial for trial, _ in read_trials(folder / TRIALS, run.protocol.factors)]
+    trials = [trial for trial, _ in read_trials(folder / TRIALS, run.protocol.columns)]
     run.check_count(folder, len(trials))
     if any((trial.observer, trial.origin) != (run.observer, run.origin) for trial in trials):
         raise InputError(

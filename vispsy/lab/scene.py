@@ -4,18 +4,32 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parameters import parameters_of
 from vispsy.lab.carried import Carried
+from vispsy.lab.conditions import Condition
 from vispsy.lab.plan import stream
-from vispsy.lab.protocol import Condition, Protocol
-from vispsy.stimuli.comparison import beside
+from vispsy.lab.protocol import Protocol
+from vispsy.stimuli.comparison import ROLES, beside
 from vispsy.stimuli.registry import GENERATORS, checked_parameters, is_own, make, stamped
 from vispsy.stimulus import Stimulus
 
-Part = tuple[dict[str, Any], str | None]
-"""A generator's whole table, and the parameter of it that the variable moves, if any."""
+
+@dataclass(frozen=True)
+class Part:
+    """One generator's picture in a frame.
+
+    Attributes:
+        stated, table: its table as the protocol gives it, and with every parameter written out.
+        moved: the parameter that the variable moves, if any.
+    """
+
+    stated: dict[str, Any]
+    table: dict[str, Any]
+    moved: str | None
 
 
 @dataclass(frozen=True)
@@ -39,81 +53,108 @@ class Scene:
 
     @property
     def dials(self) -> int:
-        return self.protocol.judge.dials(self.condition.targets)
+        """How many values of the variable a frame shows."""
+        return self.protocol.kind.panels or self.protocol.judge.dials(self.condition.targets)
 
     @property
     def targets(self) -> tuple[str, ...]:
         """The judged targets, as the frame names them."""
-        names = self.condition.targets
-        if self.condition.comparison:
-            return f"standard-{names[0]}", f"comparison-{names[1]}"
-        return names
+        names, count = self.condition.targets, len(self._stated())
+        if count == 1:
+            return names
+        each = [*[names[0]] * (count - 1), names[-1]]
+        return tuple(f"{role}-{name}" for role, name in zip(ROLES[count], each, strict=True))
 
     @property
     def is_random(self) -> bool:
         """Whether the seed can change the frames."""
-        tables = filter(None, (self.condition.stimulus, self.condition.comparison))
-        return any("seed" not in table and "seed" in self._takes(table) for table in tables)
+        return any("seed" not in table and "seed" in self._takes(table) for table in self._stated())
 
     def draw(self, values: Sequence[float]) -> Stimulus:
-        return self._frame(self.parameter(values))
+        return self._frame(self.parts(values))
 
     def lowest(self) -> Stimulus:
         """The frame with the variable at its lowest. Scenes with the same one are the same."""
-        return self.draw([self.protocol.variable.low] * self.dials)
+        return self.draw([self.grid[0]] * self.dials)
+
+    def blank(self) -> Stimulus:
+        """The frame without the test, in the test's own noise sample."""
+        return self._frame([self._part(self.condition.stimulus, 0.0)])
 
     def reference(self) -> Stimulus:
         """The interval without the test."""
-        return self.other_interval()._frame(0.0)
+        return self.sample(1).blank()
 
-    def other_interval(self) -> "Scene":
-        """The scene with the noise sample of the interval without the test."""
-        if self.protocol.noise == "frozen":
+    def comparison_alone(self, values: Sequence[float]) -> Stimulus:
+        """The frame with the screen's background where the standard was."""
+        standard, comparison = map(self.drawn, self.parts(values))
+        empty = np.full(standard.luminance.shape, self.condition.background)
+        return beside(Stimulus(empty, self.ppd, standard.white), comparison, **self._layout())
+
+    def sample(self, number: int) -> "Scene":
+        """With the noise sample of a trial's later pictures, counted from 0."""
+        if self.protocol.noise == "frozen" or not number:
             return self
-        return replace(self, seed=int(stream(self.seed, "noise 1").integers(2**31)))
+        return replace(self, seed=int(stream(self.seed, f"noise {number}").integers(2**31)))
 
-    def parameter(self, values: Sequence[float]) -> Any:
-        """What the generator is given for these values of the variable."""
+    def parameter(self, values: Sequence[float], stated: dict[str, Any]) -> Any:
+        """What the generator of this table is given for these values of the variable."""
         variable = self.protocol.variable
-        moved = self.condition.comparison or self.condition.stimulus
         if variable.scale == "dB":
             values = [10 ** (value / 20) for value in values]
         elif variable.scale == "added":
-            base = self._complete(moved).get(variable.parameter)
+            base = self._complete(stated).get(variable.parameter)
             if not isinstance(base, int | float):
                 raise InputError(f"{variable.parameter} has no number to add the variable to.")
             values = [round(base + value, 10) for value in values]
-        return self.protocol.judge.parameter(values, moved.get(variable.parameter))
+        return self.protocol.judge.parameter(values, stated.get(variable.parameter))
 
-    def parts(self, setting: Any) -> list[Part]:
-        """The standard, if there is a comparison, and then the stimulus that is moved."""
+    def parts(self, values: Sequence[float]) -> list[Part]:
+        """From the standard to the comparison. Panels take a value each; else the last has all."""
+        tables = self._stated()
+        shares: list[Sequence[float]] = [*[[]] * (len(tables) - 1), values]
+        if self.protocol.kind.panels:
+            shares = [[value] for value in values]
+        return [
+            self.sample(number)._part(table, self.parameter(share, table) if len(share) else None)
+            for number, (table, share) in enumerate(zip(tables, shares, strict=True))
+        ]
+
+    def drawn(self, part: Part) -> Stimulus:
+        parameters = dict(part.table)
+        name = parameters.pop("generator")
+        if is_own(name):
+            return stamped(self._carried(name).draw(part.table, part.moved), name, parameters)
+        return grey_only(make(name, **parameters))
+
+    def _stated(self) -> list[dict[str, Any]]:
+        stimulus, comparison = self.condition.stimulus, self.condition.comparison
+        count = self.protocol.kind.panels or 1 + bool(comparison)
+        return [*[stimulus] * (count - 1), comparison or stimulus]
+
+    def _part(self, stated: dict[str, Any], setting: Any) -> Part:
         name = self.protocol.variable.parameter
-        *still, moved = filter(None, (self.condition.stimulus, self.condition.comparison))
-        parts: list[Part] = [(self._complete(table), None) for table in still]
-        return [*parts, (self._complete(moved | {name: setting}), name)]
+        if setting is None or not name:
+            return Part(stated, self._complete(stated), None)
+        return Part(stated, self._complete(stated | {name: setting}), name)
 
-    def _frame(self, setting: Any) -> Stimulus:
-        parts = self.parts(setting)
-        frame, *comparison = (self._drawn(*part) for part in parts)
-        if comparison:
-            layout: dict[str, Any] = {
-                "swap": self.swap,
-                "gap": self.protocol.separation,
-                "background": self.condition.background,
-                "ppd": self.ppd,
-            }
-            tables = {"standard": parts[0][0], "comparison": parts[1][0]}
-            frame = stamped(beside(frame, *comparison, **layout), "side-by-side", tables | layout)
+    def _frame(self, parts: Sequence[Part]) -> Stimulus:
+        frame, *others = map(self.drawn, parts)
+        if others:
+            tables = dict(zip(ROLES[len(parts)], (part.table for part in parts), strict=True))
+            row = beside(frame, *others, **self._layout())
+            frame = stamped(row, "side-by-side", tables | self._layout())
         for name in set(self.targets) - set(frame.targets):
             raise unknown("target", name, frame.targets)
         return frame
 
-    def _drawn(self, table: dict[str, Any], moved: str | None) -> Stimulus:
-        parameters = dict(table)
-        name = parameters.pop("generator")
-        if is_own(name):
-            return stamped(self._carried(name).draw(table, moved), name, parameters)
-        return make(name, **parameters)
+    def _layout(self) -> dict[str, Any]:
+        return {
+            "swap": self.swap,
+            "gap": self.protocol.separation,
+            "background": self.condition.background,
+            "ppd": self.ppd,
+        }
 
     def _complete(self, table: dict[str, Any]) -> dict[str, Any]:
         """A generator's table with every default written out, so that the record is whole."""
@@ -135,3 +176,12 @@ class Scene:
                 f"the run carries no pixels of {name}. Restore its folder from a copy."
             )
         return self.carried
+
+
+def grey_only(stimulus: Stimulus) -> Stimulus:
+    if stimulus.is_colour:
+        raise InputError(
+            f"{stimulus.generator} drew it in colour, and the lab is calibrated for grey only. "
+            "Draw it in grey."
+        )
+    return stimulus

@@ -1,4 +1,4 @@
-"""A model in the observer's seat."""
+"""A model in the observer's seat. Each procedure says how it answers, from what it sees here."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -6,64 +6,100 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vispsy._shared.errors import InputError
-from vispsy.lab.observer import Dials, Timing
+from vispsy.lab.observer import Dials, Question, Timing
+from vispsy.lab.panel import Panel
 from vispsy.lab.plan import stream
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.scene import Scene
-from vispsy.models.discrimination import probability_correct
+from vispsy.models.judgements.difference import chance_correct
 from vispsy.models.registry import Model, kind_of
-from vispsy.stimulus import Stimulus
 
 Result = TypeVar("Result")
+_NOISE_SAMPLES = 16
+
+
+def check_model(label: str, model: Model, protocol: Protocol) -> None:
+    if kind_of(model) != protocol.judge.model_kind:
+        raise InputError(
+            f"{label} is a {kind_of(model)} model, and this protocol needs a "
+            f"{protocol.judge.model_kind} model. `vispsy list models` shows them."
+        )
 
 
 class SimulatedObserver:
-    """Its noise comes from each trial's seed, so a resumed run answers as an unbroken one does."""
+    """Its noise comes from each trial's seed, so a resumed run answers as an unbroken one does.
 
-    def __init__(self, label: str, model: Model, protocol: Protocol) -> None:
-        if kind_of(model) != protocol.judge.model_kind:
-            raise InputError(
-                f"{label} is a {kind_of(model)} model, and this protocol needs a "
-                f"{protocol.judge.model_kind} model. `vispsy list models` shows them."
-            )
+    `scenes` are those of the whole plan. From them it knows the noise, and the range of stimuli.
+    """
+
+    def __init__(self, model: Model, scenes: Sequence[Scene]) -> None:
         self._model = model
-        self._last: dict[Any, tuple[str, Any]] = {}
+        self._last: dict[Any, tuple[Any, Any]] = {}
+        self._samples: dict[str, list[Scene]] = {}
+        for scene in scenes:
+            if len(samples := self._samples.setdefault(str(scene.condition), [])) < _NOISE_SAMPLES:
+                samples.append(scene)
 
-    def read(self, text: str, background: float, *, seconds: float | None = None) -> None:
+    def read(self, kind: str, text: str, background: float, seconds: float | None = None) -> None:
         """A model needs no instructions and no rest."""
 
-    def adjust(self, dials: Dials) -> Timing:
-        for wanted in self._noisy_setting(dials.scene):
+    def adapt(self, background: float) -> None:
+        """Nor does it adapt."""
+
+    def tell(self, kind: str, text: str) -> None:
+        """Nor does it learn."""
+
+    def adjust(self, dials: Dials) -> tuple[bool, Timing]:
+        for wanted in self.noisy_setting(dials.scene):
             dials.turn(int(np.abs(dials.grid - wanted).argmin()) - dials.steps[dials.selected])
             dials.select(1)
-        return Timing()
+        return True, Timing()
 
-    def choose(self, scene: Scene, value: float, frames: Sequence[Stimulus]) -> tuple[int, Timing]:
-        if len(frames) == 1:
-            outcome = value > self._noisy_setting(scene)[0]
-        else:
-            test, reference = frames if scene.swap else frames[::-1]
-            chance = self._remembered(
-                (str(scene.condition), value),
-                test,
-                lambda: probability_correct(self._model, test, reference),
-            )
-            outcome = stream(scene.seed, "observer").random() < chance
-        return int(outcome != scene.swap), Timing()
+    def choose(self, question: Question) -> tuple[int, Timing]:
+        return question.model_answer(self), Timing()
 
-    def _noisy_setting(self, scene: Scene) -> list[float]:
+    def noisy_setting(self, scene: Scene) -> list[float]:
         protocol = scene.protocol
         exact = self._remembered(
             (str(scene.condition), scene.swap),
-            scene.lowest(),
+            scene.lowest().checksum,
             lambda: protocol.judge.setting(self._model, scene),
         )
         return (
             stream(scene.seed, "observer").normal(exact, protocol.variable.simulated_noise).tolist()
         )
 
-    def _remembered(self, key: Any, frame: Stimulus, compute: Callable[[], Result]) -> Result:
+    def chance(self, scene: Scene, value: float) -> float:
+        """Of telling the interval with the test from that without."""
+        is_fresh = scene.protocol.noise == "fresh"
+        samples = self._samples[str(scene.condition)] if is_fresh else [scene]
+        return self._remembered(
+            (str(scene.condition), value),
+            None if is_fresh else scene.draw([value]).checksum,
+            lambda: chance_correct(self._model, samples, value),
+        )
+
+    def magnitude(self, panel: Panel) -> float:
+        return self._remembered(
+            (str(panel.scene.condition), panel.number, panel.value),
+            panel.draw().checksum if panel.scene.is_random else None,
+            lambda: panel.magnitude(self._model),
+        )
+
+    def magnitude_range(self) -> tuple[float, float]:
+        """Over the run's conditions and levels."""
+
+        def ends() -> tuple[float, float]:
+            scenes = [samples[0] for samples in self._samples.values()]
+            every = [
+                self.magnitude(Panel(s, 0, value)) for s in scenes for value in s.grid.tolist()
+            ]
+            return min(every), max(every)
+
+        return self._remembered("range", None, ends)
+
+    def _remembered(self, key: Any, look: str | None, compute: Callable[[], Result]) -> Result:
         """Only the last answer for each key is kept, so that fresh noise cannot fill the memory."""
-        if key not in self._last or self._last[key][0] != frame.checksum:
-            self._last[key] = frame.checksum, compute()
+        if key not in self._last or self._last[key][0] != look:
+            self._last[key] = look, compute()
         return self._last[key][1]

@@ -7,13 +7,17 @@ import shutil
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from io import FileIO
 from pathlib import Path
 from typing import Any
 
 from vispsy._shared.errors import InputError
 from vispsy.lab.carried import CARRIED, Carried, read_carried
+from vispsy.lab.conditions import Condition
+from vispsy.lab.plan import Planned, plan_trials
 from vispsy.lab.runs import RUN, Run, Sitting, read_run
+from vispsy.lab.scene import Scene
 from vispsy.lab.trials import TRIALS, Trial, header_line, read_trials, trial_line
 
 _TORN = "torn-lines.txt"
@@ -22,6 +26,7 @@ _OBSERVER = re.compile(r"\w([\w .'-]{0,62}\w)?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _MUST_MATCH = {
     "observer": "another observer",
+    "session": "another --session",
     "origin": "other data: calibrated, pilot and simulated trials do not mix",
     "model": "another model",
     "model_parameters": "other model parameters",
@@ -40,7 +45,7 @@ def check_observer(name: str) -> None:
 
 
 class Store:
-    def __init__(self, folder: Path, file: FileIO, run: Run, home: Path = Path()) -> None:
+    def __init__(self, folder: Path, file: FileIO, run: Run, home: Path | None = None) -> None:
         self.folder, self._file, self.run = folder, file, run
         self.saved, self._end = 0, 0
         self.carried: Carried | None = None
@@ -49,20 +54,33 @@ class Store:
                 raise InputError(f"{folder} has a {TRIALS} without a {RUN}. Choose another --out.")
             return
         earlier = read_run(folder)
-        for _, end in read_trials(folder / TRIALS, earlier.protocol.factors):
+        for _, end in read_trials(folder / TRIALS, earlier.protocol.columns):
             self.saved, self._end = self.saved + 1, end
         earlier.check_count(folder, self.saved)
         if self.saved:
             self.carried = read_carried(folder)
-            if self.carried and not earlier.finished:
+            if self.carried and home and not earlier.finished:
                 self.carried.check_files(home)
             _check_resumes(folder, earlier, run)
-            self.run = earlier
+            details = earlier.participant | run.participant
+            self.run = earlier.model_copy(update={"participant": details})
+
+    @cached_property
+    def plan(self) -> list[Planned]:
+        return plan_trials(self.run.protocol, self.run.observer, self.run.seed, self.run.session)
+
+    @cached_property
+    def _conditions(self) -> list[Condition]:
+        return self.run.protocol.conditions()
+
+    def scene(self, planned: Planned) -> Scene:
+        run, condition = self.run, self._conditions[planned.condition - 1]
+        return Scene(run.protocol, condition, run.ppd, planned.seed, planned.swap, self.carried)
 
     def trials(self) -> Iterator[Trial]:
         """Those saved so far."""
         if self.saved:
-            for trial, _ in read_trials(self.folder / TRIALS, self.run.protocol.factors):
+            for trial, _ in read_trials(self.folder / TRIALS, self.run.protocol.columns):
                 yield trial
 
     def begin(self, sitting: Sitting) -> None:
@@ -76,7 +94,7 @@ class Store:
             self._drop_torn_line()
             self._record(sittings=(*self.run.sittings, sitting))
             if not self.saved:
-                self._append(header_line(self.run.protocol.factors))
+                self._append(header_line(self.run.protocol.columns))
 
     def save(self, trial: Trial, labels: Mapping[str, Any]) -> None:
         with self._stopping_clearly():
@@ -85,7 +103,8 @@ class Store:
 
     def finish(self) -> None:
         with self._stopping_clearly():
-            self._record(finished=True)
+            # Staircases that stopped early have left some planned trials out.
+            self._record(finished=True, planned_trials=self.saved)
 
     def _drop_torn_line(self) -> None:
         self._file.seek(max(self._end - 1, 0))
@@ -118,7 +137,7 @@ class Store:
         self.run = self.run.model_copy(update=changes)
         draft = self.folder / f".{RUN}.new"
         with draft.open("wb") as file:
-            file.write(self.run.model_dump_json(indent=2).encode() + b"\n")
+            file.write(self.run.model_dump_json(indent=2, by_alias=True).encode() + b"\n")
             file.flush()
             _sync(file.fileno())
         draft.replace(self.folder / RUN)
@@ -139,10 +158,10 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path, run: Run, home: Path = Path()) -> Iterator[Store]:
+def open_store(folder: Path, run: Run, home: Path | None = None) -> Iterator[Store]:
     """Take the folder for this process alone. Its trials do not change before `Store.begin`.
 
-    `home` is the protocol's folder, where any images that it names are.
+    `home` is the protocol's folder, where any images that it names are, if that is known.
     """
     existed = (folder / TRIALS).exists()
     try:
@@ -169,21 +188,25 @@ def open_store(folder: Path, run: Run, home: Path = Path()) -> Iterator[Store]:
 def _check_resumes(folder: Path, earlier: Run, run: Run) -> None:
     if earlier.finished:
         raise InputError(
-            f"{folder} holds a finished run, which is never overwritten. For another run, give "
-            "another --out and --seed."
+            f"{folder} holds a finished run, which is never overwritten. For this observer's next, "
+            f"give --session {earlier.session + 1}."
         )
     if not earlier.model_parameters:  # Format 1 began by recording only a dataclass's.
         run = run.model_copy(update={"model_parameters": {}})
     reasons = [
         why for key, why in _MUST_MATCH.items() if getattr(earlier, key) != getattr(run, key)
     ]
-    if not earlier.protocol.same_as(run.protocol):
-        changed = [key for key, value in run.protocol if value != getattr(earlier.protocol, key)]
-        reasons.append(f"another protocol (changed: {', '.join(changed) or 'factors'})")
     if reasons:
         raise InputError(
             f"{folder} holds an unfinished run with {reasons[0]}. Resume it as it began "
             f"({RUN} has the settings), or choose another --out."
+        )
+    if not earlier.protocol.same_as(run.protocol):
+        changed = [key for key, value in run.protocol if value != getattr(earlier.protocol, key)]
+        names = ", ".join(changed).replace("table", "conditions") or "factors"
+        raise InputError(
+            f"{folder} holds an unfinished run with another protocol (changed: {names}). To finish "
+            f"it as it began, give {folder} in place of the protocol. Or choose another --out."
         )
 
 

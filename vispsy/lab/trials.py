@@ -14,6 +14,8 @@ from vispsy._shared.errors import InputError
 from vispsy._shared.spreadsheet import as_text
 
 TRIALS = "trials.csv"
+LATE, UNTOUCHED = "late", "untouched"
+"""In `response`: the time ran out; or a dial was accepted as it started."""
 Origin = Literal["calibrated", "uncalibrated", "simulated"]
 _JSON_COLUMNS = ("start", "value", "parameters", "realised", "reference_parameters")
 

@@ -1,33 +1,24 @@
 """The PsychoPy window. It is given drive levels, and puts exactly those on the screen."""
 
-import math
+import ctypes
+import sys
 import time
-from collections import deque
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from vispsy._shared.errors import InputError
+from vispsy._shared.notes import counted
 from vispsy.lab.display import Levels
 from vispsy.lab.gamma_ramp import GammaRamp
+from vispsy.lab.marks import Box, centred
+from vispsy.lab.stage import LINES_ON_SCREEN, text_width
+from vispsy.lab.window_events import listen
 
-_POLL = 0.001
 _FASTEST_DISPLAY = 500
-
-
-class EscapePressedError(Exception):
-    """The observer asked to stop."""
-
-
-@dataclass(frozen=True)
-class Key:
-    name: str
-    shift: bool
-    time: float
 
 
 def require_psychopy() -> None:
@@ -41,12 +32,16 @@ def require_psychopy() -> None:
 @contextmanager
 def open_window(bits: int, screen: int) -> Iterator["Window"]:
     require_psychopy()
+    if sys.platform == "win32":  # Or Windows would stretch the window by its scaling.
+        with suppress(OSError, AttributeError):
+            ctypes.windll.shcore.SetProcessDpiAwareness(2)
     try:
         from psychopy import logging
 
         logging.console.setLevel(logging.CRITICAL)
         from psychopy import monitors, visual
 
+        _check_screen(screen)
         # A monitor of our own, without a gamma: PsychoPy would apply one on top of the profile.
         monitor = monitors.Monitor("vispsy: no gamma", autoLog=False)
         native = visual.Window(
@@ -61,6 +56,8 @@ def open_window(bits: int, screen: int) -> Iterator["Window"]:
             winType="pyglet",
             autoLog=False,
         )
+    except InputError:
+        raise
     except Exception as error:  # Drivers, pyglet and PsychoPy each raise their own.
         reason = f"{type(error).__name__}: {str(error).rstrip('.')}"
         raise InputError(
@@ -74,14 +71,33 @@ def open_window(bits: int, screen: int) -> Iterator["Window"]:
             native.close()
 
 
+def _check_screen(screen: int) -> None:
+    """PsychoPy would take the first screen in place of one that does not exist."""
+    from pyglet import canvas
+
+    display = canvas.get_display()
+    count = len(display.get_screens())
+    if sys.platform == "linux":  # There, PsychoPy also counts the X server's own screens.
+        from pyglet.libs.x11 import xlib
+
+        count = max(count, xlib.XScreenCount(display._display))
+    if not 0 <= screen < count:
+        raise InputError(
+            f"--screen {screen} does not exist: this computer has {counted(count, 'screen')}, "
+            "counted from 0. Check the cable, and that the desktop is extended, not mirrored."
+        )
+
+
 class Window:
-    """Positions are (row, column) from the top left, as in an array."""
+    """Positions are in the frame buffer's pixels: (row, column) from the top left."""
 
     def __init__(self, native: Any, bits: int) -> None:
-        from psychopy import event, visual
+        from psychopy import visual
 
-        self.native, self.bits, self._event = native, bits, event
+        self.native, self.bits, self.controls = native, bits, listen(native.winHandle)
         self.width, self.height = map(int, native.frameBufferSize)
+        # On a Retina screen, each of PsychoPy's "pix" is two pixels.
+        self._pixel = 0.5 if native.useRetina else 1.0
         self._top_level = 2**bits - 1
         # Made once and reused, because PsychoPy's stimuli leak.
         self._backdrop, *self._slots = (
@@ -90,21 +106,16 @@ class Window:
             )
             for _ in range(3)
         )
-        self._cross = visual.ShapeStim(native, vertices="cross", lineColor=None, units="pix")
         self._text = visual.TextStim(
             native,
             units="pix",
-            height=self.height / 36,
-            wrapWidth=min(self.height, self.width * 0.9),
+            height=self._pixel * self.height / LINES_ON_SCREEN,
+            wrapWidth=self._pixel * text_width(self.width, self.height),
+            autoLog=False,
         )
-        self._keys: deque[Key] = deque()
         self._last_flip, self._paced_period = 0.0, 0.0
         self.ramp = GammaRamp(native, bits)
         self._check_pixels()
-
-    def corner(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """Where the top left pixel of a centred image goes."""
-        return (self.height - shape[0]) // 2, (self.width - shape[1]) // 2
 
     def load_backdrop(self, levels: Levels) -> None:
         self._load(self._backdrop, levels)
@@ -118,16 +129,22 @@ class Window:
         if slot is not None:
             self._slots[slot].draw()
 
-    def draw_cross(self, row: float, column: float, size: float, ink: float) -> None:
-        """`ink` runs from 0 for black to 1 for white."""
-        self._cross.pos = (column - self.width / 2, self.height / 2 - row)
-        self._cross.size, self._cross.fillColor = size, [2 * ink - 1] * 3
-        self._cross.draw()
+    def draw_box(self, box: Box, level: int) -> None:
+        """By clearing just those pixels, which is exact, and quick enough for every frame."""
+        gl = self.native.backend.GL
+        gl.glEnable(gl.GL_SCISSOR_TEST)
+        gl.glScissor(box.left, self.height - box.top - box.rows, box.columns, box.rows)
+        gl.glClearColor(*[level / self._top_level] * 3, 1)
+        gl.glClear(gl.GL_COLOR_BUFFER_BIT)
+        gl.glScissor(0, 0, self.width, self.height)
 
-    def draw_text(self, text: str, ink: float, *, row: float | None = None) -> None:
-        self._text.pos = (0, 0 if row is None else self.height / 2 - row)
-        self._text.text, self._text.color = text, [2 * ink - 1] * 3
+    def draw_text(self, text: str, level: int, *, row: float | None = None) -> None:
+        self._text.pos = (0, 0 if row is None else self._pixel * (self.height / 2 - row))
+        self._text.text, self._text.color = text, [2 * level / self._top_level - 1] * 3
         self._text.draw()
+
+    def check_ramp(self) -> None:
+        self.ramp.check_unchanged()
 
     def flip(self) -> float:
         """Show what was drawn, and return when it appeared."""
@@ -156,59 +173,24 @@ class Window:
         gl.glReadPixels(0, 0, *size, gl.GL_RGBA, gl.GL_UNSIGNED_SHORT, pixels.ctypes.data)
         return np.rint(pixels[::-1, :, :3] * (self._top_level / 65535)).astype(np.uint16)
 
-    def forget_keys(self) -> None:
-        """Drop the presses so far, but heed an Escape among them."""
-        self.next_key((), timeout=0)
-
-    def wait_for(self, names: Collection[str]) -> Key:
-        key = self.next_key(names, timeout=math.inf)
-        assert key is not None
-        return key
-
-    def next_key(self, names: Collection[str], *, timeout: float, keep: str = "") -> Key | None:
-        """The next press of one of these keys, or None after `timeout` seconds.
-
-        A press of the key `keep` gives None too, and stays for the next call.
-        """
-        deadline = time.perf_counter() + timeout
-        while True:
-            pressed, now = self._event.getKeys(modifiers=True), time.perf_counter()
-            self._keys.extend(Key(_plain(name), held["shift"], now) for name, held in pressed)
-            while self._keys:
-                if self._keys[0].name == keep:
-                    return None
-                key = self._keys.popleft()
-                if key.name == "escape":
-                    raise EscapePressedError
-                if key.name in names:
-                    return key
-            if now >= deadline:
-                return None
-            time.sleep(_POLL)
-
     def _load(self, image: Any, levels: Levels) -> None:
-        (rows, columns), (top, left) = levels.shape, self.corner(levels.shape)
+        top, left, rows, columns = centred(levels.shape, (self.height, self.width))
         # PsychoPy draws row 0 at the bottom.
         image.image = levels[::-1] / np.float32(self._top_level / 2) - 1
-        image.size = (columns, rows)
-        image.pos = (left + (columns - self.width) / 2, (self.height - rows) / 2 - top)
+        image.size = self._pixel * np.array([columns, rows])
+        centre = [left + (columns - self.width) / 2, (self.height - rows) / 2 - top]
+        image.pos = self._pixel * np.array(centre)
 
     def _check_pixels(self) -> None:
         """Draw every level, in an image of odd size, and read them back."""
         levels = np.resize(np.arange(2**self.bits, dtype=np.uint16), (33, 35))
         self.load(0, levels)
         self._slots[0].draw()
-        top, left = self.corner(levels.shape)
+        top, left, *_ = centred(levels.shape, (self.height, self.width))
         drawn = self.read_back()[top : top + 33, left : left + 35]
         self.native.clearBuffer()
         if drawn.shape[:2] != levels.shape or (drawn != levels[..., None]).any():
             raise InputError(
                 f"the window does not reproduce {self.bits}-bit images pixel for pixel. Turn off "
-                "the system's scaling (HiDPI), and the driver's anti-aliasing and colour settings."
+                "the driver's anti-aliasing and colour settings, and any fractional scaling."
             )
-
-
-def _plain(name: str) -> str:
-    """The number pad's keys, under the main keyboard's names."""
-    name = name.removeprefix("num_")
-    return {"enter": "return", "decimal": "period", "separator": "comma"}.get(name, name)

@@ -75,6 +75,7 @@ class Benchmark:
         trials, between: how those make the group's results: see `Results`.
         trace: what tells whether a model was fitted to these data.
         psychometric: the psychometric functions behind `observed`, if there are any.
+        tables: what else the task found for each observer, by a file's name.
         batch: a column whose rows share work, and so go to `predict` together.
         examples: stimuli to show in the report, by caption.
         settings, recipe: what it was built from.
@@ -92,6 +93,7 @@ class Benchmark:
     between: bool = False
     trace: Trace = field(default_factory=Trace)
     psychometric: Sequence[Series] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     simulated: bool = False
     batch: str | None = None
     axes: Axes = field(default_factory=Axes)

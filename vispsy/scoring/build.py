@@ -77,6 +77,7 @@ def build_benchmark(name: str, observations: Observations, task: Task, about: Ab
         between=about.between,
         trace=trace_of(about.source, reduced.used, conditions, observers),
         psychometric=reduced.series,
+        tables=reduced.tables,
         simulated=observations.simulated,
         batch=about.batch or task.batch(keys),
         axes=_axes(task.axes(conditions[keys]), conditions[keys], observations, about),

@@ -10,6 +10,8 @@ from vispsy.stimuli.checks import check_range, to_pixels
 from vispsy.stimuli.registry import GENERATORS, is_own, make
 from vispsy.stimulus import Stimulus, check_size
 
+ROLES = {2: ("standard", "comparison"), 3: ("standard", "middle", "comparison")}
+
 
 @GENERATORS.register("matching-patch")
 def matching_patch(
@@ -44,6 +46,7 @@ def side_by_side(
     *,
     standard: dict[str, Any] | None = None,
     comparison: dict[str, Any] | None = None,
+    middle: dict[str, Any] | None = None,
     swap: bool = False,
     gap: NonNegative = 1.0,
     background: Luminance = 44.0,
@@ -52,26 +55,26 @@ def side_by_side(
     """Two stimuli in one frame, `gap` degrees apart: the standard on the left, unless `swap`.
 
     Each is a table of `generator` and its parameters. Their targets are named `standard-NAME` and
-    `comparison-NAME`. The default is White's illusion in noise beside a matching patch.
+    `comparison-NAME`. The default is White's illusion in noise beside a matching patch. A third
+    stimulus, `middle`, may stand between them.
     """
     first = _part("standard", standard or {"generator": "white-noise"}, ppd)
     second = _part("comparison", comparison or {"generator": "matching-patch"}, ppd)
-    return beside(first, second, swap=swap, gap=gap, background=background, ppd=ppd)
+    between = [_part("middle", middle, ppd)] if middle else []
+    return beside(first, *between, second, swap=swap, gap=gap, background=background, ppd=ppd)
 
 
 def beside(
-    standard: Stimulus,
-    comparison: Stimulus,
-    *,
+    *stimuli: Stimulus,
     swap: bool,
     gap: float,
     background: float,
     ppd: float,
 ) -> Stimulus:
-    parts = {"standard": standard, "comparison": comparison}
+    parts = dict(zip(ROLES[len(stimuli)], stimuli, strict=True))
     space = round(gap * ppd)
     rows = max(part.luminance.shape[0] for part in parts.values())
-    columns = space + sum(part.luminance.shape[1] for part in parts.values())
+    columns = space * (len(parts) - 1) + sum(part.luminance.shape[1] for part in parts.values())
     check_size(rows, columns)
     image, targets, left = np.full((rows, columns), background), {}, 0
     realised: dict[str, float] = {}
@@ -98,4 +101,6 @@ def _part(role: str, table: dict[str, Any], ppd: float) -> Stimulus:
         raise InputError(f"{role} names no generator. Give it one from `vispsy list stimuli`.")
     if is_own(generator):  # A stored run may hold this table, and must not reach code or files.
         raise InputError(f"{role} takes a built-in pattern. In a protocol, use [comparison].")
-    return make(generator, **parameters)
+    if (stimulus := make(generator, **parameters)).is_colour:
+        raise InputError(f"{role} is in colour, and only grey stimuli can be joined. Draw it grey.")
+    return stimulus

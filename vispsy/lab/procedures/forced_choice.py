@@ -1,28 +1,26 @@
-"""What procedures with two answers share: a staircase for each condition."""
+"""What procedures share that find one point of a psychometric function, by any method."""
 
 from collections import defaultdict
-from dataclasses import asdict
-from typing import Any, ClassVar
+from typing import Any
 
+from vispsy.lab.methods.method import Method, method_of
 from vispsy.lab.observer import Observer
 from vispsy.lab.plan import Planned
-from vispsy.lab.procedures.procedure import Procedure, described
+from vispsy.lab.procedures.asking import Asking
+from vispsy.lab.procedures.procedure import check_levels, check_range
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.scene import Scene
-from vispsy.lab.staircase import Staircase
 from vispsy.lab.trials import Trial
 
+_MOST_STEPS = 200
 
-class ForcedChoice(Procedure):
-    most_steps = 200
-    responses: ClassVar[tuple[str, str]]
+
+class ForcedChoice(Asking):
+    options = ("method", "up_down", "feedback", "difference")
 
     def __init__(self, protocol: Protocol) -> None:
         super().__init__(protocol)
-        self._staircases: dict[int, Staircase] = defaultdict(self.staircase)
-
-    def staircase(self) -> Staircase:
-        raise NotImplementedError
+        self._methods: dict[int, Method] = defaultdict(lambda: method_of(protocol)(protocol))
 
     def easy_value(self, scene: Scene) -> float:
         """For practice."""
@@ -30,30 +28,30 @@ class ForcedChoice(Procedure):
 
     @classmethod
     def check(cls, protocol: Protocol) -> None:
-        if protocol.pointer:
-            raise ValueError("pointer: only an adjustment has one. Remove the key")
+        method = method_of(protocol)
+        if method.is_adaptive:
+            check_range(protocol, _MOST_STEPS)
+        else:
+            check_levels(protocol, 3, _MOST_STEPS)
+        method.check(protocol)
 
     def recall(self, trial: Trial) -> None:
         if trial.outcome is not None and not trial.practice:
-            self._staircases[trial.condition].update(trial.values[0], trial.outcome)
+            self._methods[trial.condition].update(trial.values[0], trial.outcome)
+
+    @property
+    def may_skip(self) -> bool:
+        return method_of(self.protocol).may_stop
+
+    def skips(self, planned: Planned) -> bool:
+        return bool(planned.block) and self._methods[planned.condition].is_done
 
     def sit(self, planned: Planned, scene: Scene, observer: Observer) -> dict[str, Any]:
         if not planned.block:
-            return self._choose(scene, observer, self.easy_value(scene))
-        staircase = self._staircases[planned.condition]
-        fields = self._choose(scene, observer, staircase.next_value())
-        staircase.update(fields["value"], fields["outcome"])
-        fields["estimate"], fields["estimate_sd"] = staircase.estimate()
+            return self.ask(planned, scene, observer, [self.easy_value(scene)])
+        method = self._methods[planned.condition]
+        fields = self.ask(planned, scene, observer, planned.values or [method.next_value()])
+        if fields["outcome"] is not None:
+            method.update(fields["value"], fields["outcome"])
+        fields["estimate"], fields["estimate_sd"] = method.estimate() or (None, None)
         return fields
-
-    def _choose(self, scene: Scene, observer: Observer, value: float) -> dict[str, Any]:
-        frame = scene.draw([value])
-        frames, fields = [frame], described(frame)
-        if self.shows_reference:
-            reference = scene.reference()
-            frames.insert(int(scene.swap), reference)
-            fields["reference_parameters"] = reference.parameters
-            fields["reference_checksum"] = reference.checksum
-        answer, timing = observer.choose(scene, value, frames)
-        chosen = {"response": self.responses[answer], "outcome": int(answer != scene.swap)}
-        return fields | asdict(timing) | {"value": value} | chosen

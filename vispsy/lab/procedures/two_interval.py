@@ -1,21 +1,17 @@
-"""The observer says which of two intervals held the test, and QUEST+ finds the threshold."""
+"""The observer says which of two intervals held the test, to find its threshold."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
-import numpy as np
-from scipy import special
-
+from vispsy.lab.keys import Keys, spoken
+from vispsy.lab.plan import stream
 from vispsy.lab.procedures.forced_choice import ForcedChoice
 from vispsy.lab.procedures.procedure import PROCEDURES
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.scene import Scene
-from vispsy.lab.staircase import LAPSE, Staircase
+from vispsy.lab.simulated import SimulatedObserver
 from vispsy.lab.trials import Trial
-
-# Each is equally likely at first. They crowd where people's lie, and reach down to the models'.
-_SLOPES = np.array([0.8, 1.3, 1.7, 2.2, 2.8, 3.4, 4.2])
-# Thresholds are given at d′ = 1, as the models' are: 76% correct between two intervals.
-_AT_THRESHOLD = special.ndtr(2**-0.5)
+from vispsy.stimulus import Stimulus
 
 
 @PROCEDURES.register("two-interval")
@@ -25,8 +21,6 @@ class TwoInterval(ForcedChoice):
         "psychometric": {"guess": 0.5, "sigmoid": "gumbel", "criterion": 0.76},
     }
     shows_reference = True
-    keys = "Press 1 for the first, or 2 for the second."
-    responses, answer_keys = ("first", "second"), ("1", "2")
 
     @classmethod
     def check(cls, protocol: Protocol) -> None:
@@ -34,15 +28,23 @@ class TwoInterval(ForcedChoice):
             raise ValueError('a two-interval protocol needs a duration, and variable.scale = "dB"')
         super().check(protocol)
 
-    def staircase(self) -> Staircase:
-        grid = self.protocol.variable.grid
-        domain = {"threshold": grid, "slope": _SLOPES, "lower_asymptote": 0.5}
-        share = (_AT_THRESHOLD - 0.5) / (0.5 - LAPSE)
-        points = grid[:, None] + 20 / _SLOPES * np.log10(-np.log(1 - share))
-        return Staircase(grid, "weibull", "dB", domain, points)
+    @classmethod
+    def keys(cls, protocol: Protocol) -> Keys:
+        return {"first": ["1", "left"], "second": ["2", "right"]}
+
+    @classmethod
+    def frames(cls, scene: Scene, values: Sequence[float]) -> list[Stimulus]:
+        return [scene.draw(values), scene.reference()]
+
+    def how(self) -> str:
+        first, second = (spoken(self.protocol.key_map[each]) for each in ("first", "second"))
+        return f"For the first, press {first}.\nFor the second, press {second}."
 
     def easy_value(self, scene: Scene) -> float:
         return float(scene.grid[-1])
 
-    def feedback(self, trial: Trial) -> str:
-        return ("Right" if trial.outcome else "Wrong") if trial.practice else ""
+    def model_outcome(self, model: SimulatedObserver, scene: Scene, values: Sequence[float]) -> int:
+        return int(stream(scene.seed, "observer").random() < model.chance(scene, values[0]))
+
+    def is_right(self, trial: Trial) -> bool:
+        return bool(trial.outcome)

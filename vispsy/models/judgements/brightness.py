@@ -1,17 +1,11 @@
 """Two targets look as light when the mean responses in them are equal."""
 
-from collections.abc import Sequence
-
 from vispsy._shared.arrays import Array, Mask
 from vispsy.models.judgements.judgement import JUDGEMENTS
-from vispsy.models.judgements.nulling import Nulling
+from vispsy.models.judgements.magnitude import Magnitude
 
 
 @JUDGEMENTS.register("brightness")
-class Brightness(Nulling):
-    targets = 2
-    compares = True
-
-    def mismatch(self, response: Array, masks: Sequence[Mask]) -> float:
-        first, second = masks
-        return response[second].mean() - response[first].mean()
+class Brightness(Magnitude):
+    def magnitude(self, response: Array, target: Mask) -> float:
+        return response[target].mean()

@@ -1,17 +1,11 @@
 """Two patterns look as strong when the responses in them have one standard deviation."""
 
-from collections.abc import Sequence
-
 from vispsy._shared.arrays import Array, Mask
 from vispsy.models.judgements.judgement import JUDGEMENTS
-from vispsy.models.judgements.nulling import Nulling
+from vispsy.models.judgements.magnitude import Magnitude
 
 
 @JUDGEMENTS.register("contrast")
-class Contrast(Nulling):
-    targets = 2
-    compares = True
-
-    def mismatch(self, response: Array, masks: Sequence[Mask]) -> float:
-        first, second = masks
-        return response[second].std() - response[first].std()
+class Contrast(Magnitude):
+    def magnitude(self, response: Array, target: Mask) -> float:
+        return response[target].std()

@@ -13,8 +13,6 @@ _MOST_ROUNDS = 20
 
 @JUDGEMENTS.register("equal-steps")
 class EqualSteps(Judgement):
-    keys = "Left and Right choose what to change."
-
     def check(self, stimulus: Mapping[str, Any], parameter: str, targets: Sequence[str]) -> None:
         ends = stimulus.get(parameter)
         if not (isinstance(ends, list) and len(ends) == 2 and len(targets) > 2):

@@ -17,7 +17,7 @@ class Adjustable(Protocol):
     @property
     def grid(self) -> Array: ...
     def draw(self, values: Sequence[float]) -> Stimulus: ...
-    def reference(self) -> Stimulus: ...
+    def blank(self) -> Stimulus: ...
 
 
 class Judgement:
@@ -26,14 +26,12 @@ class Judgement:
     targets: how many targets it needs, if that is fixed.
     compares: whether its second target may be in a stimulus of its own, the comparison.
     needs_reference: whether it is made against the frame without the test.
-    keys: what to tell an observer about the keys, beyond the procedure's own words.
     """
 
     model_kind: ClassVar[str] = "brightness"
     targets: ClassVar[int | None] = None
     compares: ClassVar[bool] = False
     needs_reference: ClassVar[bool] = False
-    keys: ClassVar[str] = ""
 
     def setting(self, model: Model, scene: Adjustable) -> list[float]:
         """The values that the model would set. It stops at the grid's ends, as an observer does."""

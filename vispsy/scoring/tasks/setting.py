@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,11 @@ from vispsy._shared.notes import Note
 from vispsy.data.observations import Observations, groups_of
 from vispsy.data.table_mapping import TableMapping
 from vispsy.data.views import Row
+from vispsy.lab.methods.method import method_of
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.run_reader import SCENE
 from vispsy.lab.scene import Scene
+from vispsy.models.judgements.difference import threshold_in
 from vispsy.models.registry import Model
 from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.readouts import Readout
@@ -27,8 +30,12 @@ _NOTE = Note(
     f"protocol's range, in the scenes that were shown (at most {_MOST_SAMPLES} noise samples a "
     "condition)."
 )
-Samples = Sequence[tuple[Scene, int]]
-"""Distinct scenes, each with the number of trials that showed it."""
+Samples = Sequence[tuple[Sequence[Scene], int]]
+"""What one answer of a model rests on, with the number of trials that it stands for.
+
+That is one scene, or several whose noise differs between the intervals.
+"""
+Item = TypeVar("Item")
 
 
 @TASKS.register("setting")
@@ -81,7 +88,7 @@ class Setting(Task):
         terms = _terms(protocol_of(observations))
         return _Answers(
             {
-                first: [_distinct(scenes[number]) for number in terms[first]]
+                first: [noise_samples(scenes[number]) for number in terms[first]]
                 for first in conditions["condition"].unique()
             }
         )
@@ -108,7 +115,7 @@ class _Answers:
         return np.array([answers[condition][step - 1] for condition, step in pairs])
 
     def example(self, row: Row) -> Stimulus:
-        scene = self.terms[row["condition"]][0][0][0]
+        scene = self.terms[row["condition"]][0][0][0][0]
         places = (len(scene.grid) * dial // (scene.dials + 1) for dial in range(1, scene.dials + 1))
         return scene.draw([scene.grid[place] for place in places])
 
@@ -122,20 +129,30 @@ def _terms(protocol: Protocol) -> dict[int, list[int]]:
     return {numbers[0]: numbers for numbers in rows.values()}
 
 
-def _distinct(scenes: Sequence[Scene]) -> Samples:
-    """Fresh noise makes every trial distinct, so only so many are taken, evenly spread."""
-    if len(scenes) > _MOST_SAMPLES and scenes[0].is_random:
-        scenes = [scenes[i * len(scenes) // _MOST_SAMPLES] for i in range(_MOST_SAMPLES)]
+def spread(items: Sequence[Item]) -> Sequence[Item]:
+    """New noise makes every trial distinct, so only so many are taken, evenly spread."""
+    count = min(len(items), _MOST_SAMPLES)
+    return [items[i * len(items) // count] for i in range(count)]
+
+
+def noise_samples(scenes: Sequence[Scene]) -> Samples:
+    """From the scenes of one condition's trials."""
+    protocol, is_random = scenes[0].protocol, scenes[0].is_random
+    is_fresh = is_random and protocol.noise == "fresh" and protocol.judge.needs_reference
     alike: dict[tuple[float, str | bool], list[Scene]] = {}
-    for scene in scenes:
-        look = scene.lowest().checksum if scene.is_random else scene.swap
+    for scene in spread(scenes) if is_random else scenes:
+        look = is_fresh or (scene.lowest().checksum if is_random else scene.swap)
         alike.setdefault((scene.ppd, look), []).append(scene)
-    return [(each[0], len(each)) for each in alike.values()]
+    return [(each if is_fresh else each[:1], len(each)) for each in alike.values()]
 
 
 def _mean_answer(model: Model, samples: Samples) -> Array:
-    answers = [scene.protocol.judge.setting(model, scene) for scene, _ in samples]
-    scene = samples[0][0]
-    if scene.protocol.judge.needs_reference and np.max(answers) >= scene.grid[-1]:
+    groups, counts = zip(*samples, strict=True)
+    protocol = groups[0][0].protocol
+    if not protocol.judge.needs_reference:
+        return np.average([protocol.judge.setting(model, g[0]) for g in groups], 0, counts)
+    d_prime = method_of(protocol).d_prime(protocol)
+    thresholds = [[threshold_in(model, group, d_prime)] for group in groups]
+    if np.max(thresholds) >= protocol.variable.grid[-1]:
         return np.full(1, np.inf)  # The end of the range is a bound, and no threshold.
-    return np.average(answers, axis=0, weights=[count for _, count in samples])
+    return np.average(thresholds, 0, counts)

@@ -1,7 +1,7 @@
 """What every task has. Nothing outside `tasks` asks which task it is dealing with."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import pandas as pd
@@ -39,12 +39,14 @@ class Reduced:
         used: the observations, less those that could not be used.
         results: the task's columns, `observer` and `response`, with repeats not yet averaged. A
             `VARIANCE` of each is used where there is one observer.
+        tables: what else the task found for each observer, by a file's name.
     """
 
     used: Observations
     results: pd.DataFrame
     series: Sequence[Series] = ()
     notes: Sequence[Note] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 class Task(Strict):

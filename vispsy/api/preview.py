@@ -1,0 +1,108 @@
+"""`vispsy.preview`."""
+
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PIL.Image import Image
+
+from vispsy._shared.output import output_folder
+from vispsy._shared.progress import progress_bar
+from vispsy.api.calibrate import Calibration, display_of
+from vispsy.api.given_protocol import given_protocol
+from vispsy.api.result import FilePath, Result, Summary
+from vispsy.lab.carrying import carry
+from vispsy.lab.marks import check_corner
+from vispsy.lab.plan import plan_trials
+from vispsy.lab.preflight import check_design
+from vispsy.lab.preview import MOST_CONDITIONS, duration, screens
+from vispsy.lab.runs import Run
+from vispsy.lab.store import Store, open_store
+from vispsy.report.page import Paragraph, Table
+from vispsy.report.screens import screen_sheet
+from vispsy.report.style import Figure
+from vispsy.stimuli.registry import Generator
+
+_SCREENS, _SHEET = "screens", "overview.png"
+
+
+class Preview(Result):
+    """What an observer will meet.
+
+    Attributes:
+        screens: a picture of each kind of screen, by name, and then of each condition.
+        minutes: about how long a run takes.
+    """
+
+    def __init__(self, store: Store, pictures: dict[str, Image]) -> None:
+        self.name, self.screens = store.run.name, pictures
+        self._protocol, self._trials = store.run.protocol, len(store.plan)
+        self._seconds = duration(store)
+        self.minutes = sum(self._seconds.values()) / 60
+
+    def plot(self) -> Figure:
+        """Every kind of screen, on one sheet."""
+        kinds = {k: v for k, v in self.screens.items() if not k.startswith("condition")}
+        return screen_sheet(kinds)
+
+    def save(self, out: FilePath) -> Path:
+        """A later preview replaces an earlier one, since editing a recipe is what it is for."""
+        record = {"command": "preview"}
+        with output_folder(Path(out), [_SCREENS, _SHEET], record) as folder:
+            (folder / _SCREENS).mkdir()
+            for number, (name, picture) in enumerate(self.screens.items(), start=1):
+                file = f"{number:02}-{name.replace(' ', '-')}.png"
+                picture.save(folder / _SCREENS / file, compress_level=1)
+            self.plot().savefig(folder / _SHEET, dpi=130)
+            # All that is there has just been found to be an earlier preview's, and untouched.
+            shutil.rmtree(Path(out, _SCREENS), ignore_errors=True)
+        return Path(out)
+
+    def _summary(self) -> Summary:
+        protocol = self._protocol
+        most = "at most " * protocol.kind(protocol).may_skip
+        parts = [{"Spent on": k, "Minutes": f"{v / 60:.1f}"} for k, v in self._seconds.items() if v]
+        text = (
+            f"{self.name} has {most}{self._trials} trials, and takes {most}about "
+            f"{max(self.minutes, 1):.0f} min if an answer takes "
+            f"{self._seconds['answers'] / self._trials:g} s."
+        )
+        cut = Paragraph(f"Only the first {MOST_CONDITIONS} conditions are pictured.")
+        is_cut = len(protocol.conditions()) > MOST_CONDITIONS
+        return [Paragraph(text), Table(parts), *[cut] * is_cut]
+
+
+def preview(
+    protocol: FilePath | Mapping[str, Any],
+    *,
+    display: FilePath | Calibration | None = None,
+    photodiode: str | None = None,
+) -> Preview:
+    """Picture every kind of screen in an experiment, and estimate its length. It opens no window.
+
+    The arguments are those of `vispsy.run`. Without a `display`, the screen is 1920×1080 px or as
+    much larger as the stimuli need, at the protocol's own `ppd`.
+    """
+    functions: dict[str, Generator] = {}
+    name, recipe, home = given_protocol(protocol, functions)
+    check_corner(photodiode)
+    profile = None if display is None else display_of(display)
+    record = Run(
+        name=name,
+        observer="1",
+        origin="simulated",
+        seed=0,
+        ppd=profile.ppd if profile else recipe.ppd,
+        planned_trials=len(plan_trials(recipe, "1", 0)),
+        protocol=recipe,
+    )
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        open_store(Path(scratch, "run"), record) as store,
+    ):
+        with progress_bar("Checking the design") as progress:
+            carry(store, home, functions, progress)
+            check_design(store, profile, photodiode, progress)
+        return Preview(store, screens(store, profile, photodiode))
