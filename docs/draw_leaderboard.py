@@ -34,16 +34,16 @@ LEFT_OUT = {"white-noise-band-gain"}
 
 INTRODUCTION = """# Leaderboard
 
-Every model against the baselines, on the benchmarks below. `make leaderboard DATA=FOLDER` writes this
-page, where the folder holds the [public data](data.md). [Scoring](scoring.md) explains the links, the
-baselines and the verdicts.
+Every model against the baselines, on the benchmarks below. `make leaderboard DATA=FOLDER` writes
+this page, where the folder holds the [public data](data.md). [Scoring](scoring.md) explains the
+links, the baselines and the verdicts.
 
 - A model marked *in-sample* was fitted to those data, and its score flatters it. `vispsy fit` gives
   the held-out score of any shipped fit. One marked *fitted* has not seen those data.
 - Other models have their authors' parameters. Their pages say which had to be estimated.
 - "Left out" counts thresholds that a model does not reach. Its figures are for the rest.
-- `band-gain`, `white-noise-inrf` and `crispening` were fitted with a free intercept in the link, which
-  their scores here do not have.
+- `band-gain`, `white-noise-inrf` and `crispening` were fitted with a free intercept in the link,
+  which their scores here do not have.
 - On `white-noise`, the 3D fields and `flodog` have 5 samples of noise, and the others 25.
 - Where a data file does not give its stimulus, the benchmark rests on assumptions. Its report from
   `vispsy score` states them.
