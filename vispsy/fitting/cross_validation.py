@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.parallel import Workers
 from vispsy._shared.progress import Progress, no_progress
 from vispsy.fitting.data_set import DataSet
@@ -52,7 +53,10 @@ def cross_validate(
 ) -> Fit:
     for benchmark in benchmarks:
         check_applies(benchmark, {plan.model: space.unfitted})
-    sets = list(map(DataSet, benchmarks, assign_folds(benchmarks, plan)))
+    names = [each.name for each in benchmarks]
+    for name in sorted(plan.tolerances.keys() - set(names)):
+        raise unknown("data set under tolerances", name, names)
+    sets = list(map(partial(DataSet, plan=plan), benchmarks, assign_folds(benchmarks, plan)))
     folds = sorted({str(name) for each in sets for name in each.fold[each.scored]})
     predictor = Predictor(benchmarks, cache, workers)
     ends = np.cumsum([len(each.fold) for each in sets])[:-1]

@@ -10,6 +10,7 @@ from vispsy._shared.errors import InputError
 from vispsy.scoring.agreement import as_compared
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.comparisons import Contender
+from vispsy.scoring.fit_plan import FitPlan
 from vispsy.scoring.individuals import condition_columns
 from vispsy.scoring.link import SAME_UNIT, Line, fit_constant, fit_link, held_out
 from vispsy.statistics.observers import varies
@@ -18,7 +19,9 @@ from vispsy.statistics.observers import varies
 class DataSet:
     """`without` is the fold that is held out, or None for none."""
 
-    def __init__(self, benchmark: Benchmark, fold: pd.Series) -> None:
+    def __init__(self, benchmark: Benchmark, fold: pd.Series, plan: FitPlan) -> None:
+        self.tolerance = plan.tolerances.get(benchmark.name)
+        self.offset_tolerance = plan.offset_tolerance
         self.benchmark, self.fold, self.link = benchmark, fold.to_numpy(str), benchmark.measure.link
         conditions = benchmark.conditions
         self.observed, self.weights = conditions[["observed", "weight"]].to_numpy(float).T
@@ -39,7 +42,7 @@ class DataSet:
         return fit_link(self.link, readouts[rows], self.observed[rows], self.weights[rows])
 
     def residuals(self, readouts: Array, without: str | None) -> Array:
-        """Scaled so that a constant's sum of squares is 1: each data set counts alike."""
+        """Their squares sum to 1 for a constant, or else for an RMS error of the tolerance."""
         if not (rows := self.training(without)).any():
             return np.empty(0)
         observed, root = self.observed[rows], np.sqrt(self.weights[rows])
@@ -47,8 +50,12 @@ class DataSet:
             raise InputError(f"{self.benchmark.name} is the same in every condition: no fit.")
         constant = fit_constant(self.link, observed, self.weights[rows])(np.zeros(1))
         readouts = self._bounded(readouts, rows)
-        errors = observed - self.line(readouts, without)(readouts)[rows]
-        return root * errors / np.linalg.norm(root * (observed - constant))
+        linked = self.line(readouts, without)(readouts)[rows]
+        scale = np.linalg.norm(root * (self.tolerance or observed - constant))
+        residuals = root * (observed - linked) / scale
+        if self.offset_tolerance and self.link == "offset":
+            return np.append(residuals, np.mean(linked - readouts[rows]) / self.offset_tolerance)
+        return residuals
 
     def held_out(self, by_fold: Mapping[str, Array] | None) -> Contender:
         """Every condition, from the readouts of the fit that left it out. None is the constant.

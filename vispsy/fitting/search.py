@@ -30,13 +30,23 @@ def minimise(residuals: Residuals, starts: Sequence[Array], steps: int) -> Optim
     if np.isnan(losses).all():
         return None
 
+    tried: list[Array] = []
+    slopes: list[Array] = []
+
+    def trial(point: Array) -> Array:
+        tried.append(point)
+        return residuals([point])[0]
+
     def jacobian(point: Array) -> Array:
+        if len(tried) > steps:  # No step follows, and this is the costly part.
+            return slopes[-1]
         shifts = np.where(point + _DIFFERENCE <= 1, _DIFFERENCE, -_DIFFERENCE)
         here, *moved = residuals([point, *(point + np.diag(shifts))])
-        return np.nan_to_num((np.array(moved) - here).T / shifts)
+        slopes.append(np.nan_to_num((np.array(moved) - here).T / shifts))
+        return slopes[-1]
 
     result = least_squares(
-        lambda point: residuals([point])[0],
+        trial,
         starts[int(np.nanargmin(losses))],
         jacobian,
         bounds=(0, 1),

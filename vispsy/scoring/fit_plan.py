@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
+from vispsy._shared.parameters import Positive
 from vispsy._shared.recipes import Strict
 
 MOST = 1000
@@ -57,3 +58,5 @@ class FitPlan(Strict):
     starts: int = Field(default=16, ge=1, le=MOST)
     steps: int = Field(default=20, ge=1)
     seed: int = Field(default=0, ge=0)
+    tolerances: dict[str, Positive] = Field(default_factory=dict)
+    offset_tolerance: Positive | None = None
