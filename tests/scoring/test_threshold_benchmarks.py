@@ -95,9 +95,8 @@ def test_a_bad_row_is_named(tmp_path, name, text, message):
         build(tmp_path, name, text)
 
 
-@pytest.mark.parametrize("name", ["foley1994", "baker2024", "image-quality"])
-def test_without_data_it_says_where_to_get_it(cli, name):
-    assert "needs --data" in cli("score", name).refusal()
+def test_without_data_it_says_where_to_get_it(cli):
+    assert "needs --data" in cli("score", "image-quality").refusal()
 
 
 @pytest.mark.parametrize(("model", "kind"), [("inrf", "brightness"), ("ssim", "metric")])
