@@ -32,7 +32,7 @@ def test_parameters_redraw_the_image_from_json_or_from_text(name, parameters):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(stimuli.names()) - {"stimupy", "side-by-side", "image", "modelfest"})
+    "name", sorted(set(stimuli.names()) - {"stimupy", "side-by-side", "image", "modelfest-pattern"})
 )
 @settings(max_examples=15)
 @given(data=st.data())

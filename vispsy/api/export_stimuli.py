@@ -145,7 +145,7 @@ def _find(source: FilePath | Generator) -> list[Block]:
     if callable(source):
         return [Block(source, {})]
     name, sets, path = os.fspath(source), shipped_recipes("stimuli"), Path(source)
-    if name not in sets and (name in names() or (":" in name[2:] and not path.is_file())):
+    if name in names() or (":" in name[2:] and not path.is_file()):
         return [Block(name, {})]
     if not (name in sets or path.is_file() or path.suffix or len(path.parts) > 1):
         raise unknown("stimulus or set", name, [*names(), *sets])

@@ -31,9 +31,10 @@ def interval(values: Array, *, fitted: int = 0, tries: int = 1) -> tuple[float, 
     if (freedom := rounds - 1 - fitted) < 1 or not np.isfinite(values).all():
         return math.nan, math.nan
     error = standard_error(values[1:]) * math.sqrt(rounds / (rounds - fitted))
+    fewer = math.inf
     if fitted and rounds > 3 and error > 1e-9 * np.abs(values).max():
         # Satterthwaite: a spread that a few units decide is known less well than their number says.
         tails = stats.kurtosis((values[1:] - values[1:].mean()) / error, fisher=False, bias=False)
-        freedom = min(freedom, max(2, 2 * rounds / max(tails - (rounds - 3) / (rounds - 1), 1e-9)))
-    reach = stats.t.ppf(1 - 0.025 / tries, freedom) * error
+        fewer = max(2, 2 * rounds / max(tails - (rounds - 3) / (rounds - 1), 1e-9))
+    reach = stats.t.ppf(1 - 0.025 / tries, min(freedom, fewer)) * error
     return float(values[0] - reach), float(values[0] + reach)

@@ -21,7 +21,7 @@ _FROM_IMAGE_FILES = ("Noise35", "NaturalScene43")
 _MARGIN = 7
 
 
-@GENERATORS.register("modelfest")
+@GENERATORS.register("modelfest-pattern")
 def modelfest(
     *,
     stimulus: Annotated[int, Field(ge=1, le=PATTERNS)] = 4,
