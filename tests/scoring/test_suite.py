@@ -71,7 +71,7 @@ def test_the_page_copes_with_a_model_that_answers_on_some_benchmarks(suite, cli)
     assert scores["benchmark"].tolist() == ["crispening-dark"]
     page = (suite.parent / "results/report.html").read_text(encoding="utf-8")
     assert "<h1>A small suite</h1>" in page
-    assert "the most that a model beats the best baseline on is 1 of the 2" in page.lower()
+    assert "No model beats the best baseline on more than 1 of the 2" in page
     assert "Read with care." in page
 
 

@@ -23,7 +23,7 @@ _MOST_DISPLAYS, _MOST_IN_FIGURE = 60, 9
 _MOST_PIXELS = 640
 _SLIGHT = 0.1
 # In inches.
-_ROW, _HEADING, _PICTURE, _WORDS = 0.82, 0.8, 1.75, 1.45
+_ROW, _HEADING, _PICTURE, _WORDS = 0.82, 0.98, 1.75, 1.45
 # The mark, its colour and its ground. The marks alone tell them apart.
 _AGREES, _OPPOSES = ("✓", "#00466e", "#d3e7f4"), ("✗", "#8a3500", "#f9d9c1")
 _NEITHER = ("", "0.35", "0.95")
@@ -65,11 +65,11 @@ def _figure(scored: Scored, readout: Brightness, name: str, rows: Any) -> Figure
     sheet = figure.add_axes((0, 0, 1, 1), xlim=(0, PAGE_WIDTH), ylim=(height, 0))
     sheet.axis("off")
     left = _PICTURE + _WORDS
-    width = min((PAGE_WIDTH - left - 0.3) / len(effects), 0.9)
+    width = min((PAGE_WIDTH - left - 0.5) / len(effects), 0.9)
     sheet.text(_PICTURE, _HEADING - 0.06, "What people saw", weight="bold")
     for column, model in enumerate(effects):
         place = (left + (column + 0.4) * width, _HEADING - 0.04)
-        sheet.text(*place, model[-20:], rotation=38, rotation_mode="anchor", size=7.5)
+        sheet.text(*place, model[-20:], rotation=50, rotation_mode="anchor", size=7.5)
     for index, row in enumerate(conditions.to_dict("records")):
         top = _HEADING + index * _ROW
         box = (0.2, top + 0.03, _PICTURE - 0.44, _ROW - 0.06)

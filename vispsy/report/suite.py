@@ -31,13 +31,13 @@ def suite_verdict(results: Sequence[Scored]) -> str:
         finding = f"no model is shown to beat the best baseline on any {of}."
     else:
         count, names = _most(fair)
-        finding = f"the most that a model beats the best baseline on is {count} {of}: {names}."
+        finding = f"no model beats the best baseline on more than {count} {of} ({names})."
     if len(fair) == len(wins):
         return finding[0].upper() + finding[1:]
     count, names = _most(wins)
     return (
-        f"On data that it was not fitted to, {finding} With the data that it was fitted to, "
-        f"which flatter it, the most is {count}: {names}."
+        f"Leaving out data that a model was fitted to, {finding} With those data, which flatter "
+        f"it, the most is {count} ({names})."
     )
 
 
