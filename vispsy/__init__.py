@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from vispsy.api.export_stimuli import export_stimuli
     from vispsy.api.fit import fit
     from vispsy.api.fit_psychometric import fit_psychometric
+    from vispsy.api.inspect import inspect
     from vispsy.api.preview import preview
     from vispsy.api.replicate import replicate
     from vispsy.api.run import run
@@ -36,6 +37,7 @@ __all__ = [
     "export_stimuli",
     "fit",
     "fit_psychometric",
+    "inspect",
     "models",
     "preview",
     "replicate",

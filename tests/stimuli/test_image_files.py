@@ -3,6 +3,7 @@ import struct
 import imagecodecs
 import numpy as np
 import pytest
+import scipy.io
 import tifffile
 from PIL import Image
 from skimage import color
@@ -36,7 +37,34 @@ def npy(array):
     return write
 
 
+def netpbm(header, body):
+    return lambda path: path.write_bytes(header + body)
+
+
+def matlab(**variables):
+    return lambda path: scipy.io.savemat(str(path), variables, appendmat=False, do_compression=True)
+
+
+def turned_png(path):
+    exif = Image.Exif()
+    exif[274] = 6
+    Image.fromarray(np.rot90(GREY)).save(path, "PNG", exif=exif)
+
+
+def profiled(profile, array=GREY):
+    return lambda path: Image.fromarray(array).save(path, "PNG", icc_profile=profile)
+
+
 SAVED = {
+    "png turned": turned_png,
+    "png with sRGB's profile": profiled(imagecodecs.cms_profile("srgb"), RGB),
+    "pgm": netpbm(b"P5\n# by hand\n7 5\n255\n", GREY.tobytes()),
+    "pgm as text": netpbm(
+        b"P2 7 5 510\n", " ".join(map(str, 2 * GREY.ravel().astype(int))).encode()
+    ),
+    "ppm 16": netpbm(b"P6 7 5 65535\n", np.dstack([WIDE] * 3).astype(">u2").tobytes()),
+    "mat": matlab(image=LUMINANCE, ppd=32, mask=GREY > 9),
+    "mat of levels": matlab(image=GREY),
     "png 8": png(GREY),
     "png 16": png(WIDE),
     "png colour 16": png(np.dstack([WIDE] * 3)),
@@ -94,6 +122,10 @@ def huge_header(path):
         (npy([[1, np.nan]]), "NaN"),
         (tiff(-LUMINANCE - 1), "negative"),
         (huge_header, "9000×9000 px, over the limit"),
+        (netpbm(b"P5 9000 9000 255\n", b""), "9000×9000 px, over the limit"),
+        (netpbm(b"P5 7 5 255\n", b"abc"), "cut short"),
+        (matlab(a=LUMINANCE, b=LUMINANCE), "the matrices a, b"),
+        (profiled(b"no profile"), "profile is damaged"),
         (npy(np.array([{}])), "damaged"),
         (tiff(np.stack([GREY] * 5), photometric="minisblack"), "holds 5 images"),
         (pillow("CMYK", "TIFF"), "colour space"),
@@ -112,3 +144,25 @@ def test_the_embedded_profile_is_handed_on(tmp_path, kind):
     profile = imagecodecs.cms_profile("srgb")
     Image.fromarray(RGB).save(tmp_path / "image", kind, icc_profile=profile)
     assert decode(tmp_path / "image").icc == profile
+
+
+def test_a_profiles_curve_is_used_unless_a_gamma_is_given(read):
+    profile = imagecodecs.cms_profile("gray", gamma=1.8)
+    np.testing.assert_allclose(
+        read(profiled(profile))[0].luminance, 100 * (GREY / 255) ** 1.8, atol=0.02
+    )
+    np.testing.assert_allclose(read(profiled(profile), gamma=1)[0].luminance, GREY / 2.55)
+
+
+def test_a_profiles_table_is_used(read):
+    table = struct.pack(">4s4xI3H", b"curv", 3, 0, 6553, 65535)
+    tags = struct.pack(">I4sII", 1, b"kTRC", 144, len(table))
+    profile = bytes(16) + b"GRAYXYZ ".ljust(112, b"\0") + tags + table
+    expected = np.interp(GREY, [0, 127.5, 255], [0, 10, 100])
+    np.testing.assert_allclose(read(profiled(profile))[0].luminance, expected, atol=0.01)
+
+
+def test_a_profiles_primaries_give_the_weights(read):
+    pixels = 255 * np.eye(3, dtype=np.uint8)[None]
+    stimulus, _ = read(profiled(imagecodecs.cms_profile("adobergb"), pixels))
+    np.testing.assert_allclose(stimulus.luminance, [[29.73, 62.74, 7.53]], atol=0.05)

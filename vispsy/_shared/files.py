@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, ValidationInfo
 
 from vispsy._shared.parameters import Unit
 
-_IMAGES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp", ".npy", ".pgm", ".ppm", ".mat")
+IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp", ".npy", ".pgm", ".ppm", ".mat")
 
 
 def _as_text(value: Any) -> Any:
@@ -51,7 +51,7 @@ def images_named(pattern: str, home: Path) -> list[str]:
     """The images in a folder, or the files that match a pattern, as paths from `home`."""
     if (home / pattern).is_dir():
         names = [Path(pattern, each.name) for each in (home / pattern).iterdir()]
-        names = [each for each in names if each.suffix.lower() in _IMAGES]
+        names = [each for each in names if each.suffix.lower() in IMAGE_SUFFIXES]
     else:
         names = [Path(each) for each in glob(pattern, root_dir=home, recursive=True)]  # noqa: PTH207
     names = [each for each in names if (home / each).is_file() and not each.name.startswith(".")]

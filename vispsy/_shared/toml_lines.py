@@ -43,6 +43,7 @@ def remedy(line: str, error: str) -> str:
     bare = re.sub(_STRING, '""', line).partition("#")[0]
     faults = {
         "Text needs straight quotes, not curly ones": re.search("[“”„‘’«»]", bare),
+        "It has a no-break space. Type an ordinary one": re.search("[\u00a0\u202f\u200b]", bare),
         BACKSLASH: re.search(r'"[^"]*\\', line) and re.search("hex|escape|\\\\|scalar", error),
         "That key or table is there twice. Remove one": re.search("overwrite|twice|mutate", error),
         "Write true and false in small letters": re.search(r"\b(True|TRUE|False|FALSE)\b", bare),

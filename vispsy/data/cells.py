@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from vispsy._shared.spreadsheet import as_text
-from vispsy.data.numerals import exact, is_number
+from vispsy.data.numerals import exact, is_number, untypeset
 
 INVISIBLE = " \t\r\n\u00a0\u200b\ufeff\x1a"
 
@@ -31,5 +31,5 @@ def meaning(cell: str) -> str | float:
     """Equal for -1 and -1.0, and for Left and left. 007 is a name, and is not 7."""
     cell = content(cell)
     if is_number(cell) and not re.match(r"0\d|\d{16}", cell):
-        return float(cell.replace(",", ".").replace("−", "-").replace("–", "-"))
+        return float(untypeset(cell).replace(",", "."))
     return spaced(cell).casefold()

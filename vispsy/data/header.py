@@ -49,6 +49,7 @@ class Header:
     """`names` is empty in a file that has none, and `width` counts a row's cells, with padding.
 
     `found` is how many of the names were sought, and `fit` how well the rest reads as a table.
+    If the user gave the names, `line` is that of the first row.
     """
 
     line: int
@@ -56,6 +57,7 @@ class Header:
     width: int
     found: int = 0
     fit: tuple[int, ...] = ()
+    is_given: bool = False
 
     @property
     def rank(self) -> tuple[int, ...]:
@@ -114,9 +116,7 @@ def find_header(records: Iterable[Record], sought: Sought) -> Header:
         return Header(0, [], 0)
     widths = Counter(len(cells) for _, cells in sample)
     if sought.names:
-        width = len(sought.names)
-        fits = sum(width in (len(cells), len(header_names(cells))) for _, cells in sample)
-        return Header(0, sought.names, width, sought.count(sought.names) * (fits > 0), (fits,))
+        return _given(sample, sought, sought.names)
     usual = max(widths, key=lambda each: (widths[each] * (each > 1), each))
 
     def likeness(record: Record) -> tuple[int, int, int]:
@@ -130,11 +130,23 @@ def find_header(records: Iterable[Record], sought: Sought) -> Header:
     best = max(ranks if any(rank[0] for rank in ranks) else ranks[: start + 1])
     # A title can have as many words as the table has columns. The header is then the later line.
     at = max([ranks.index(best), *(i for i in range(start) if ranks[i] == best)])
+    if best[0]:  # Of the headers of joined files, the first.
+        heads = (i for i in range(at) if ranks[i][0] == best[0] and _heads_rows(sample[i : i + 3]))
+        at = next(heads, at)
     (line, cells), below = sample[at], [cells for _, cells in sample[at + 1 :]]
     fit = (best[1], widths[usual] > len(sample) / 2)
     if not best[0] and _lacks_header(cells, below, usual):
-        return Header(line, [], usual, 0, (usual > 1, fit[1]))
+        width = max(len(header_names(row)) for _, row in sample if len(row) <= usual)
+        return Header(line, [], width, 0, (usual > 1, fit[1]))
     return Header(line, _less_notes(header_names(cells), below, sought), len(cells), best[0], fit)
+
+
+def _given(sample: list[Record], sought: Sought, names: Sequence[str]) -> Header:
+    """Lines before the first that has a number are a title, or a header that is replaced."""
+    fitting = [r for r in sample if len(names) in (len(r[1]), len(header_names(r[1])))]
+    first = next((line for line, cells in fitting if any(map(is_quantity, cells))), 0)
+    found = sought.count(names) * bool(fitting)
+    return Header(first, names, len(names), found, (len(fitting),), is_given=True)
 
 
 def _is_unit(cell: str) -> bool:
@@ -154,15 +166,24 @@ def _is_data(cells: Sequence[str], usual: int) -> bool:
     return any(map(is_quantity, cells)) and len(cells) >= usual and not is_setting
 
 
+def _heads_rows(records: list[Record]) -> bool:
+    (_, names), *rows = records
+    below = next((row for _, row in rows if not is_units(row, names)), [])
+    return len(below) >= len(names) > 1 and any(map(is_quantity, below))
+
+
 def _lacks_header(cells: Sequence[str], below: Sequence[Sequence[str]], usual: int) -> bool:
     numbers = [is_quantity(cell) for cell in cells]
-    if not below:
-        return all(numbers)
-    if len(cells) == 1 < usual:
-        return True
-    if not any(numbers) or numbers != [is_quantity(cell) for cell in below[0]]:
-        return False
-    return all(numbers) or not _heads_wide_table(cells, below)
+    words = sum(not is_missing(cell) for cell in cells) - sum(numbers)
+    if not below or not words:
+        return not words
+    if not any(numbers):
+        return words == 1 < usual and bool(cells[0]) and len(header_names(below[0])) > 1  # A title.
+    pairs = zip(cells, below[0], strict=False)
+    alike = all(
+        is_quantity(a) == is_quantity(b) or is_missing(a) or is_missing(b) for a, b in pairs
+    )
+    return alike and not _heads_wide_table(cells, below)
 
 
 def _heads_wide_table(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool:

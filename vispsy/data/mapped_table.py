@@ -1,5 +1,6 @@
 """The table that a mapping describes, with a row for each response that it keeps."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +23,8 @@ def mapped_table(mapping: TableMapping, source: Path | pd.DataFrame) -> tuple[Ta
         table, mapping = LAYOUTS[mapping.layout](mapping, source)
     else:
         table = _from_files(mapping, source)
+    for name in mapping.fill_down:
+        table = _filled_down(table, name)
     if mapping.wide and mapping.response:
         who = mapping.observer and mapping.observer.column
         kept = _in_file(mapping)
@@ -59,10 +62,18 @@ def _from_files(mapping: TableMapping, source: Path) -> Table:
         ) from None
 
 
+def _filled_down(table: Table, name: str) -> Table:
+    column, cells = table.text(name), table.cells.copy()
+    filled = column.mask(column == "").groupby(level="file").ffill()
+    cells[column.name] = filled.where(filled.notna(), "")
+    return replace(table, cells=cells)
+
+
 def _in_file(mapping: TableMapping) -> list[str]:
     """The columns that the mapping names, less those that a wide table has yet to be given."""
     total = mapping.out_of or mapping.trials
     named = [mapping.response, *mapping.columns.values(), mapping.observer, total]
     names = [each.column for each in named if each and not isinstance(each, int) and each.column]
     made = set(map(key, [names[0], *mapping.wide.into])) if mapping.wide else set()
-    return [name for name in (*names, *mapping.only, *mapping.exclude) if key(name) not in made]
+    names += [*mapping.only, *mapping.exclude, *mapping.fill_down]
+    return [name for name in names if key(name) not in made]

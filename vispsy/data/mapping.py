@@ -99,6 +99,8 @@ class Column(Strict):
                 values = pd.Series(convert(values.to_numpy(), self.unit, unit, ppd), text.index)
             except InputError as error:
                 raise InputError(f"{table.path}: column {self.column}: {error}.") from None
+        if self.zero is None and self.times == 1 and (unit is None or self.unit is None):
+            return values
         # Twelve digits, so that a conversion's rounding does not show.
         values = values.mask(is_zero, 0) * self.times
         return values.map({each: float(f"{each:.12g}") for each in values.dropna().unique()})

@@ -2,8 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Literal
+
+import numpy as np
+
+from vispsy._shared.arrays import Array
 
 Decimal = Literal[".", ","]
 
@@ -12,9 +16,10 @@ _MISSING = {
     *("#n/a", "#null!", "#div/0!", "<na>", "<missing>", "<undefined>"),
 }
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_SIMPLE = re.compile(r"-?\d{1,99}(?:\.\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
-_TYPESET = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " "})
+_TYPESET = str.maketrans("−–\u00a0\u202f０１２３４５６７８９．－％", "--  0123456789.-%")
 
 
 def is_missing(cell: str) -> bool:
@@ -22,12 +27,12 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_PLAIN.fullmatch(_plain(cell)))
+    return bool(_PLAIN.fullmatch(untypeset(cell)))
 
 
 def is_quantity(cell: str) -> bool:
     """A number, perhaps in percent or with grouped thousands."""
-    text = _plain(cell).removesuffix("%").rstrip()
+    text = untypeset(cell).removesuffix("%").rstrip()
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
@@ -36,14 +41,20 @@ def exact(number: str) -> str:
     return number + "0" if _EITHER.fullmatch(number) else number
 
 
-def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
+def decimal_marks(cells: Collection[str]) -> frozenset[str]:
     """The marks that some cell uses beyond doubt as its decimal mark."""
-    texts = [_plain(cell).rstrip("% ") for cell in cells]
 
-    def shows(text: str, mark: str) -> bool:
-        return bool(_PLAIN.fullmatch(text)) and not _EITHER.fullmatch(text) and mark in text
+    def shows(cell: str) -> bool:
+        text = untypeset(cell).rstrip("% ")
+        return bool(_PLAIN.fullmatch(text)) and not _EITHER.fullmatch(text)
 
-    return frozenset(m for m in ".," if any(shows(text, m) for text in texts if m in text))
+    return frozenset(mark for mark in ".," if any(shows(cell) for cell in cells if mark in cell))
+
+
+def plain_numbers(cells: Collection[str]) -> Array:
+    """Quickly, for cells such as -12.5 whose point is decimal. NaN for any other."""
+    matches = map(_SIMPLE.fullmatch, cells)
+    return np.fromiter((float(m[0]) if m else math.nan for m in matches), float, len(cells))
 
 
 def to_number(
@@ -59,7 +70,7 @@ def to_number(
     """
     if is_missing(cell):
         return math.nan
-    text = _plain(cell)
+    text = untypeset(cell)
     if _EITHER.fullmatch(text):
         if own_marks != {text[-4]} and _groups_thousands(text, marks, decimal):
             text = text.replace(text[-4], "")
@@ -70,7 +81,7 @@ def to_number(
     return value
 
 
-def _plain(cell: str) -> str:
+def untypeset(cell: str) -> str:
     return cell if cell.isascii() else cell.translate(_TYPESET)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note
+from vispsy._shared.notes import Note, counted
 from vispsy.data.left_out import LeftOut, left_out_notes, place
 from vispsy.data.views import View
 
@@ -67,6 +67,14 @@ class Observations:
         """Raise for the first of these rows, if there is one."""
         if np.any(rows):
             raise InputError(f"{place(*self.rows.index[int(np.argmax(rows))])}: {fault}")
+
+    def account(self, keys: Sequence[str]) -> str:
+        """One line on what was taken from a user's table. `keys` are the task's own."""
+        people = (
+            "group means" if self.group else counted(self.rows["observer"].nunique(), "observer")
+        )
+        conditions = counted(groups_of(self.rows, keys).ngroups, "condition")
+        return f"Took {self.taken}: {people} in {conditions}."
 
     def label(self, column: str) -> str:
         return f"{column} ({self.units[column]})" if self.units.get(column) else column

@@ -5,6 +5,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from vispsy._shared.errors import InputError
 from vispsy._shared.notes import counted
@@ -18,6 +19,7 @@ from vispsy.data.units import name_and_unit
 
 _ROWS_FOR_MARKS = 2000
 _ROWS_FOR_KINDS = 20
+_MOST_REMEMBERED = 50_000
 _REMARK = re.compile(r"[#%*†]|(notes?|comments?|remarks?|source|n\.?b\.?)(\W|$)", re.IGNORECASE)
 _NOTE = "a note"
 
@@ -37,8 +39,10 @@ class _Contents(dict[str, str]):
     """Trials repeat their values, so each is unwrapped, and kept in memory, once."""
 
     def __missing__(self, cell: str) -> str:
-        self[cell] = content(cell)
-        return self[cell]
+        if len(self) >= _MOST_REMEMBERED:
+            self.clear()
+        self[cell] = found = content(cell)
+        return found
 
 
 class _Kinds:
@@ -79,7 +83,7 @@ class Rows:
         self.left_out: list[LeftOut] = []
         self.beside = 0
         self._labelled: dict[int, str] = {}
-        self._labels: dict[str, str] = {}
+        self._openings: set[str] = set()
         self._after_gap, self._heading, self._has_summary = False, 0, False
         self._start(list(sheet.header.names), sheet.header.width, file)
         self.marks = self._read(iter(sheet.records))
@@ -88,21 +92,25 @@ class Rows:
     def _read(self, records: Iterator[Record]) -> frozenset[str]:
         contents, seen = _Contents().__getitem__, set()
         first, budget = self._sheet.header.line, _ROWS_FOR_MARKS
+        is_given = self._sheet.header.is_given
+        above = "above the table" if is_given else "above the header"
         for line, cells in records:
-            if line == first:
+            if line == first and not is_given:
                 continue
             if not self._sheet.separator and len(cells) < self._width:
                 cells = cells + [""] * (self._width - len(cells))
-            if not any(cells):
+            if self._is_ordinary(cells):
+                reason = ""
+            elif not any(cells):
                 reason, self._after_gap = "empty", True
             else:
-                reason = "above the header" if line < first else self._fault(line, cells, records)
+                reason = above if line < first else self._fault(line, cells, records)
             if reason:
                 self.left_out.append(LeftOut(self._file, line, reason))
                 continue
             part = self.parts[-1]
             part.lines.append(line)
-            part.cells += [contents(cells[index]) for index in part.kept]
+            part.cells += map(contents, map(cells.__getitem__, part.kept))
             self._kinds.add(cells)
             self._after_gap, self._heading = False, 0
             if (budget := budget - 1) > 0:
@@ -120,6 +128,16 @@ class Rows:
         self._spellings = {each.replace("_", s) for each in self._keys for s in "_ "}
         self._spellings.update(map(str.casefold, words))
         self._kinds = _Kinds(len(names))
+
+    def _is_ordinary(self, cells: list[str]) -> bool:
+        """Most rows: whole, after others of their kind, and opening as data does."""
+        return (
+            self._kinds.rows == _ROWS_FOR_KINDS
+            and len(cells) == self._width
+            and not self._after_gap
+            and (cells[0] in self._openings or (cells[0][:1].isdigit() and cells[0][-1].isdigit()))
+            and self._spellings.isdisjoint(map(str.casefold, cells))
+        )
 
     def _fault(self, line: int, cells: list[str], records: Iterator[Record]) -> str:
         """Why this row is no data, or "" if it is."""
@@ -142,7 +160,7 @@ class Rows:
                 self._after_gap = True
                 return _NOTE
         opening = cells[0] or next(filter(None, cells))
-        if not opening[-1].isdigit() and (label := self._label(opening)):
+        if not opening[-1].isdigit() and (label := _summary_label(opening)):
             # Among numbered observers, Max is a person unless a mean has come before.
             self._has_summary |= is_summary(label)
             if self._has_summary and cells.index(opening) in self._kinds.numeric:
@@ -153,6 +171,8 @@ class Rows:
         if is_odd and (reason := self._remark(line, cells, opening, ragged)):
             return reason
         if not ragged:
+            if not is_odd and line not in self._labelled:
+                self._openings.add(opening)
             return ""
         if is_short and self._sheet.unfinished and next(records, None) is None:
             return "cut short at the end of the file"
@@ -163,12 +183,6 @@ class Rows:
             "it is not clear which is which. Look for a missing value, or for a separator or "
             "a decimal comma inside a cell."
         )
-
-    def _label(self, opening: str) -> str:
-        if opening not in self._labels:
-            is_label = is_summary(opening) or (len(opening) > 1 and may_be_summary(opening))
-            self._labels[opening] = opening.rstrip(":").casefold() * is_label
-        return self._labels[opening]
 
     def _is_header(self, cells: list[str]) -> bool:
         names = header_names(cells)
@@ -235,3 +249,9 @@ class Rows:
             self.left_out.append(LeftOut(self._file, line, f"a summary ({self._labelled[line]})"))
             part.lines.pop()
             del part.cells[len(part.cells) - len(part.kept) :]
+
+
+@lru_cache(maxsize=1024)
+def _summary_label(opening: str) -> str:
+    is_label = is_summary(opening) or (len(opening) > 1 and may_be_summary(opening))
+    return opening.rstrip(":").casefold() * is_label

@@ -1,11 +1,12 @@
 """`Table`: the rows of a user's files. Cells stay text until they are asked for as numbers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from vispsy._shared.arrays import Array, Mask
 from vispsy._shared.errors import InputError
@@ -13,7 +14,7 @@ from vispsy._shared.notes import Note
 from vispsy.data.cells import content
 from vispsy.data.header import key, position
 from vispsy.data.left_out import FRAME, LeftOut, left_out_notes, place
-from vispsy.data.numerals import Decimal, decimal_marks, is_missing, to_number
+from vispsy.data.numerals import Decimal, decimal_marks, is_missing, plain_numbers, to_number
 from vispsy.data.units import known_unit, name_and_unit, without_unit
 
 _PERCENT = 'is in percent, but its column is not. Correct the cell, or give the column unit = "%"'
@@ -47,6 +48,7 @@ class Table:
     origins: Mapping[str, Origin]
     decimal: Decimal | None
     units: Mapping[str, str] = field(default_factory=dict)
+    _parsed: dict[tuple[str, str | None], Array] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -80,17 +82,20 @@ class Table:
 
         A cell may end in the column's `unit`. Where there is none, 2% is 0.02.
         """
+        if (name, unit) not in self._parsed:
+            self._parsed[name, unit] = self._parse(name, unit)
+        return self._parsed[name, unit].copy()
+
+    def _parse(self, name: str, unit: str | None) -> Array:
         column, values = self.text(name), np.empty(len(self))
-        for file, rows in column.groupby(level="file").indices.items():
-            codes, found = pd.factorize(column.iloc[rows])
+        for file, rows in self._rows_by_file():
+            codes, found = pd.factorize(column.to_numpy()[rows])
+            marks, own = self.origins[file].marks, decimal_marks(found)
+            has_points = "." in own or (self.decimal != "," and "," not in marks | own)
+            parsed = plain_numbers(found if has_points and "," not in own else [""] * len(found))
             is_share = not unit and all(each.endswith("%") or is_missing(each) for each in found)
-            cells = [without_unit(each, "%" if is_share else unit) for each in found]
-            marks, own, parsed = (
-                self.origins[file].marks,
-                decimal_marks(cells),
-                np.empty(len(cells)),
-            )
-            for code, cell in enumerate(cells):
+            for code in np.flatnonzero(np.isnan(parsed)):
+                cell = without_unit(found[code], "%" if is_share else unit)
                 try:
                     parsed[code] = to_number(cell, marks, self.decimal, own)
                 except ValueError as error:
@@ -100,9 +105,16 @@ class Table:
             values[rows] = parsed[codes] / (100 if is_share else 1)
         return values
 
+    def _rows_by_file(self) -> Iterator[tuple[str, NDArray[np.intp]]]:
+        files, codes = self.cells.index.levels[0], self.cells.index.codes[0]
+        for rows in np.split(np.arange(len(codes)), np.flatnonzero(np.diff(codes)) + 1):
+            yield files[codes[rows[0]]], rows
+
     def without(self, rows: Mask | pd.Series, reason: str) -> "Table":
         """The table less these rows, which are counted under `reason`."""
         gone = np.asarray(rows, dtype=bool)
+        if not gone.any():
+            return self
         left_out = (LeftOut(file, int(line), reason) for file, line in self.cells.index[gone])
         table = replace(self, cells=self.cells[~gone], left_out=(*self.left_out, *left_out))
         if not len(table):

@@ -1,18 +1,18 @@
 """The keys of a recipe that say what a table holds. docs/data.md describes each."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import BeforeValidator, Field, field_serializer, model_validator
 
 from vispsy._shared.parameters import Count, Seed
 from vispsy._shared.recipes import Strict
-from vispsy.data.mapping import Cells, Column, ColumnOrValue, NamedColumn, NamedObserver
+from vispsy.data.mapping import Cells, Column, ColumnOrValue, NamedColumn, NamedObserver, listed
 from vispsy.data.numerals import Decimal
 from vispsy.data.wide import NamedWide
 from vispsy.stimuli.registry import Generator, label_of
 
-_RESERVED = {
+RESERVED = {
     *("benchmark", "model", "observer", "response", "simulated", "trials", "note"),
     *("observed", "se", "weight", "scored", "predicted", "linked"),
 }
@@ -36,6 +36,7 @@ class TableMapping(Strict):
     decimal: Decimal | None = None
     sheet: str | list[str] | None = None
     header: list[str] | None = Field(default=None, min_length=1)
+    fill_down: Annotated[list[str], BeforeValidator(listed)] = Field(default_factory=list)
     wide: NamedWide | None = None
     only: dict[str, Cells] = Field(default_factory=dict)
     exclude: dict[str, Cells] = Field(default_factory=dict)
@@ -85,7 +86,7 @@ class TableMapping(Strict):
 
     @model_validator(mode="after")
     def _coherent(self) -> "TableMapping":
-        clash = self.conditions.keys() & self.parameters.keys() | self.columns.keys() & _RESERVED
+        clash = self.conditions.keys() & self.parameters.keys() | self.columns.keys() & RESERVED
         refuse_first(
             {
                 "response: this key is missing. Add it": not (

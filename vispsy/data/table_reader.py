@@ -24,7 +24,7 @@ from vispsy.data.observers import without_summaries
 from vispsy.data.table import Table
 from vispsy.data.table_mapping import Summary, TableMapping
 from vispsy.data.tables import read_table
-from vispsy.data.units import known_unit
+from vispsy.data.units import known_unit, name_and_unit
 
 _PLACES = ("the path", "the sheets")
 _FIGURES = ("se", "se_within", "weight")
@@ -76,8 +76,9 @@ def read_observations(
             notes += _flagged(table, column, is_response)
         cells = column.read(table, numeric=numeric, unit=unit, ppd=ppd, is_level=not is_response)
         table = table.without(cells.isna(), f"no value for {column.column}")
-        rows, cells = rows[cells.notna().to_numpy()].copy(), cells.dropna()
-        if is_measured and not (is_response and wanted.binary and not total):
+        rows, cells = rows.loc[cells.notna().to_numpy()].copy(), cells.dropna()
+        is_answer = is_response and wanted.binary and not total
+        if is_measured and column.values and not is_answer:
             fault = f"the recipe's values must turn {column.column} into a number."
             table.refuse(cells.isin([v for v in cells.unique() if isinstance(v, str)]), fault)
         if parameter and not is_response:
@@ -90,7 +91,9 @@ def read_observations(
         units[name] = _shown_unit(column, unit, in_percent)
     table, rows = with_trials(table, rows, mapping, wanted.binary)
     rows["observer"] = mapping.observer.read(table).to_numpy() if mapping.observer else "observer"
-    table, rows = table.without(rows["observer"].isna(), "no observer"), rows.dropna()
+    if (is_nameless := rows["observer"].isna()).mean() >= 0.5:
+        notes.append(alert("If a name stands only on its first row, use fill_down.", "doubt"))
+    table, rows = table.without(is_nameless, "no observer"), rows.dropna()
 
     for name, column in mapping.columns.items():
         is_file = name in parameters and parameters[name].is_file
@@ -168,7 +171,8 @@ def _flagged(table: Table, column: Column, is_response: bool) -> list[Note]:
 
 def _taken(columns: Mapping[str, Column], mapping: TableMapping) -> str:
     response, *conditions = (
-        each.column + (f" ({each.unit})" if each.unit else "") for each in columns.values()
+        each.column + (f" ({each.unit})" if each.unit and not name_and_unit(each.column)[1] else "")
+        for each in columns.values()
     )
     total = mapping.out_of or mapping.trials
     response += f" of {getattr(total, 'column', total)} trials" if total else ""

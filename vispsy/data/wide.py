@@ -14,6 +14,7 @@ from vispsy._shared.notes import alert
 from vispsy._shared.recipes import Strict
 from vispsy.data.header import ROW_NAME
 from vispsy.data.mapping import count_groups, listed
+from vispsy.data.numerals import is_quantity
 from vispsy.data.summaries import is_spread, is_summary
 from vispsy.data.table import Table
 from vispsy.data.units import known_unit, name_and_unit
@@ -52,10 +53,8 @@ def lengthened(table: Table, wide: Wide, response: str, kept: Sequence[str], who
     headings = [str(table.text(name).name) for name in wide.columns] or [
         name for name in table.columns if name not in own and _is_level(table, name, wide)
     ]
-    summaries = [each for each in headings if is_summary(each) or is_spread(each)]
-    if wide.columns or who in wide.into:  # Observers' names are judged later, by their numbers.
-        summaries = []
-    if not (headings := [each for each in headings if each not in summaries]):
+    skipped = [] if wide.columns else _no_responses(table, headings, who in wide.into)
+    if not (headings := [each for each in headings if each not in skipped]):
         raise InputError(f"{table.path} has no column that wide describes. Check its pattern.")
     for heading in headings:
         if (repeat := re.fullmatch(r"(.*) \(2\)", heading)) and repeat[1] in headings:
@@ -71,13 +70,20 @@ def lengthened(table: Table, wide: Wide, response: str, kept: Sequence[str], who
 
     shown = ", ".join(headings[:_MOST_SHOWN]) + ", and others" * (len(headings) > _MOST_SHOWN)
     text = f"Took the columns {shown} as {' and '.join(wide.into)}"
-    text += f", leaving out {', '.join(summaries)}." if summaries else "."
+    text += f", leaving out {', '.join(skipped)}." if skipped else "."
     return replace(
         table,
         cells=cells,
         units={**table.units, response: next(iter(units), None) or ""},
         notes=(*table.notes, alert(text, "source")),
     )
+
+
+def _no_responses(table: Table, headings: Sequence[str], are_observers: bool) -> list[str]:
+    """Remarks among columns of numbers, and summaries. An observer SD is judged later."""
+    texts = [each for each in headings if not any(map(is_quantity, table.cells[each].unique()))]
+    summaries = [each for each in headings if is_summary(each) or is_spread(each)]
+    return texts * (len(texts) < len(headings)) + summaries * (not are_observers)
 
 
 def _is_level(table: Table, heading: str, wide: Wide) -> bool:

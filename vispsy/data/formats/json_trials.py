@@ -16,7 +16,8 @@ _SPACE = re.compile(r"[\s\ufeff]*")
 
 def read_json(text: Text, sought: Sought) -> list[Sheet]:
     """No sheets if it is not JSON."""
-    if not _OPENING.match(text.start):
+    is_named = text.path.suffix.lower() in (".json", ".jsonl")
+    if not (_OPENING.match(text.start) or (is_named and text.start)):
         return []
     try:
         values = _values(text.lines().read())
@@ -24,11 +25,11 @@ def read_json(text: Text, sought: Sought) -> list[Sheet]:
             values = [[row for v in values for row in (v if isinstance(v, list) else [v])]]
         return sheets_in(text.path, values[0], sought) or [Sheet([], Header(0, [], 0))]
     except json.JSONDecodeError as error:
-        if text.path.suffix.lower() not in (".json", ".jsonl"):
+        if not is_named:
             return []
         raise InputError(
-            f"{text.path}, line {error.lineno}: this is not valid JSON ({error.msg}). If the file "
-            "was cut short, export it again."
+            f"{text.path}, line {error.lineno}: this is not valid JSON ({error.msg}). Correct it, "
+            "or export the file again."
         ) from None
     except (RecursionError, ValueError) as error:
         if isinstance(error, InputError):

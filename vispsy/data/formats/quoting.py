@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 from pathlib import Path
 
 from vispsy._shared.errors import InputError
@@ -33,12 +34,18 @@ def split_lines(path: Path, lines: Iterable[str], separator: str, strict: bool) 
             yield text
 
     line = 1
+    for text in tidy:  # Until the first quotation mark, splitting is all that it takes.
+        if '"' in text:
+            again.append(text)
+            break
+        yield line, list(map(str.strip, text.split(separator), repeat(INVISIBLE)))
+        line += 1
     while True:
         try:
             for row in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
                 if len(taken) > 1 and _swallows_rows(taken, len(row), separator):
                     raise csv.Error
-                yield line, [cell.strip(INVISIBLE) for cell in row]
+                yield line, list(map(str.strip, row, repeat(INVISIBLE)))
                 line += len(taken)
                 taken.clear()
             return
