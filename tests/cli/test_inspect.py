@@ -20,7 +20,9 @@ def test_columns_are_shown_and_the_recipe_is_marked(cli):
     recipe = Path("t.toml").read_text("utf-8").splitlines()
     for key in ("task", "observer", "response", "[data.conditions]"):
         assert "GUESS" in recipe[next(n for n, x in enumerate(recipe) if x.startswith(key)) - 1]
-    assert vispsy.benchmark("t.toml").conditions["observed"].tolist() == [4, 4]
+    assert (
+        "Left out 1 row: no value for rating (t.csv, line 5)." in vispsy.benchmark("t.toml").notes
+    )
 
 
 @pytest.mark.parametrize(

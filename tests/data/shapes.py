@@ -63,9 +63,7 @@ def joined(folder, rows):
 def notes_units_and_summaries(folder, rows):
     lines = ["Study 2,,", *_lines([HEADER]), "name,(deg),[cd/m2]", *_lines(rows)]
     lines[4] += ",,blinked"
-    return _saved(
-        folder, [*lines, "Mean*,1,2", "", "Note:,all wore,glasses", "Tested in May"]
-    )
+    return _saved(folder, [*lines, "Mean*,1,2", "", "Note:,all wore,glasses", "Tested in May"])
 
 
 def psychopy_lists(folder, rows):

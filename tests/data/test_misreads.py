@@ -137,7 +137,7 @@ def test_a_recipe_says_whether_a_code_is_one(read):
         12,
         23,
     ]
-    assert means(read(text, response={"column": "r", "missing": []}))[0] == -15.75
+    assert means(read(text, response={"column": "r", "missing": []}))[0] == pytest.approx(-15.75)
 
 
 @pytest.mark.parametrize(
@@ -190,3 +190,24 @@ def test_limits_hold_before_a_file_is_unpacked(tmp_path, monkeypatch):
 @given(st.lists(st.from_regex(r"-?[0-9]{1,5}(\.[0-9]{1,20})?", fullmatch=True)))
 def test_the_quick_way_to_numbers_agrees_with_the_full_one(cells):
     assert plain_numbers(cells).tolist() == [to_number(each, frozenset(".")) for each in cells]
+
+
+def test_a_recipe_says_what_it_took_and_where_it_is_wrong(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/t.csv").write_text(PEOPLE)
+    text = """[[data]]
+        path = 'data\\t.csv'
+        task = "match"
+        observer = "who"
+        response = { column = "r", unit = "cd/m²" }
+        conditions.side = "c"
+    """
+    recipe = tmp_path / "mine.toml"
+    recipe.write_text(text, encoding="utf-8")
+    assert (
+        "Took r (cd/m²) as the response, observers from who, and conditions from c: 3 observers "
+        "in 2 conditions."
+    ) in repr(vispsy.benchmark(recipe))
+    recipe.write_text(text.replace('"who"', '"whom"'), encoding="utf-8")
+    with pytest.raises(vispsy.InputError, match=r"Did you mean 'who'.*See line 4 of"):
+        vispsy.benchmark(recipe)

@@ -11,6 +11,7 @@ from vispsy.data.summaries import is_summary
 EVERY_SHEET = "*"
 _TABLES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"}
 _TREES = {".json", ".jsonl", ".mat"}
+TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", *_TREES}
 
 
 def files_in(path: Path, pattern: str | None) -> tuple[list[Path], list[Path]]:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from vispsy._shared.errors import InputError, unknown
-from vispsy._shared.recipes import checked_recipe, read_recipe, shipped_recipes
+from vispsy._shared.notes import alert
+from vispsy._shared.recipes import checked_recipe, pointing_at, read_recipe, shipped_recipes
 from vispsy.data.table_reader import read_observations, read_summary
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.build import build_benchmark
@@ -17,13 +18,14 @@ from vispsy.scoring.recipe import DataRecipe, TableData
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`home` is the recipe's folder, and `given` holds settings that are already decided."""
+    """`file` is the recipe and `home` its folder. `given` holds settings that are decided."""
 
     name: str
     table: TableData
     home: Path = Path()
     given: Mapping[str, Any] = field(default_factory=dict)
     built_in: str | None = None
+    file: Path | None = None
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -38,7 +40,10 @@ class Source:
         return values
 
     def build(self, changes: Mapping[str, Any], frame: pd.DataFrame | None = None) -> Benchmark:
-        table = self._changed({**self.given, **changes})
+        with pointing_at(self.file):
+            return self._built(self._changed({**self.given, **changes}), frame)
+
+    def _built(self, table: TableData, frame: pd.DataFrame | None) -> Benchmark:
         mapping, task, about = table.mapping, table.task, table.about
         if frame is None and mapping.path is None and mapping.summary:
             observations = read_summary(mapping, mapping.summary, self.home)
@@ -57,6 +62,9 @@ class Source:
             observations = read_observations(mapping, data, task.wanted(mapping), self.home)
         recipe = {"benchmark": self.built_in} if self.built_in else self.table.record
         built = build_benchmark(self.name, observations, task, about)
+        if observations.taken:
+            taken = alert(observations.account(task.columns(observations)), "source")
+            built = replace(built, notes=[taken, *built.notes])
         return replace(built, settings=replace(self, table=table).defaults, recipe=recipe)
 
     def _changed(self, changes: Mapping[str, Any]) -> TableData:

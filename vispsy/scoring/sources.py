@@ -9,6 +9,7 @@ from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.progress import progress_bar
 from vispsy._shared.recipes import find_recipe, read_recipe, shipped_recipes
 from vispsy._shared.settings import Settings, share_settings
+from vispsy.data.folders import TABLE_SUFFIXES
 from vispsy.lab.run_reader import is_run_folder, read_runs
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.build import build_benchmark
@@ -75,9 +76,10 @@ def find_sources(words: Sequence[str], data: Path | None) -> tuple[list[Source],
             entries.append((source, None, Path() if "data" in source.defaults else None))
         elif is_run_folder(path) or (path.is_dir() and word not in shipped):
             runs += _run_folders(path)
-        elif path.is_file() and path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        elif path.is_file() and path.suffix.lower() in TABLE_SUFFIXES:
             raise InputError(
-                f"{path} is a table. Name a benchmark or a recipe, and add --data {path}."
+                f"{path} is a table. Name a benchmark or a recipe, and add --data {path}. "
+                f"To start a recipe: vispsy inspect {path}"
             )
         elif word in shipped or path.is_file() or path.suffix == ".toml":
             entries += _entries(find_recipe("model_fits", word), runs, data)
@@ -116,7 +118,7 @@ def _entries(recipe: Path, runs: list[Path], data: Path | None) -> list[_Entry]:
             entries.append((source, each.path, home if takes_files else None))
         else:
             name = each.about.name or recipe.stem + f"-{number}" * (len(tables) > 1)
-            source = Source(name, each, home)
+            source = Source(name, each, home, file=recipe)
             entries.append((source, each.mapping.path, home if "data" in source.defaults else None))
     return _within(entries, data) if data and len(entries) > 1 else entries
 
@@ -150,6 +152,8 @@ def _located(
 def _path(name: str, path: Path | None, home: Path, data: Path | None, alone: bool) -> Path | None:
     if path is None:
         return data
+    if not (home / path).exists():  # The recipe may have been written on Windows.
+        path = Path(str(path).replace("\\", "/"))
     if data is None:
         if not (found := home / path.expanduser()).exists():
             raise InputError(
