@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import vispsy
@@ -15,6 +16,8 @@ from vispsy.lab.methods.up_down import UpDown, tracked
 from vispsy.lab.plan import plan_trials
 from vispsy.lab.protocol import Protocol
 from vispsy.lab.variable import UpDownRule
+from vispsy.report import score_report
+from vispsy.scoring import ranking
 from vispsy.scoring.sources import run_benchmarks
 
 PAGE = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
@@ -64,6 +67,11 @@ def test_a_model_is_recovered_and_a_run_resumes(cli, name):
         assert len(scored) == {"yes-no": 3, "triads": 4, "pairs": 6}.get(name, 2)
         widest = {"constant": 2.5, "up-down": 4, "yes-no": 1, "triads": 0.08, "pairs": 0.3}[name]
         assert predicted == pytest.approx(scored["observed"], abs=widest)
+    if name in ("yes-no", "pairs"):
+        file, column = ("detection", "criterion") if name == "yes-no" else ("scales", "noise")
+        score_report.write_tables(Path(), [ranking.score(benchmark, {})])
+        written = pd.read_csv(f"{file}.csv")[column]
+        assert written.tolist() == pytest.approx(whole.results[column].tolist())
     assert {"condition 1", "instructions", "end"} <= set(
         vispsy.preview(protocol, display=write_display("d.json")).screens
     )

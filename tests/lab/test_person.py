@@ -137,7 +137,7 @@ def test_an_untouched_setting_takes_a_second_press_and_is_flagged(tmp_path):
 
 
 def test_return_leads_through_the_unset_circles_after_adapting_to_dim_text(tmp_path):
-    keys = ["up", "return"] * 3 + ["return"] * 2 + ["down", "return"] * 5
+    keys = ["up", "return"] * 3 + ["return"] * 2 + ["down", "return"] * 5 + ["return"]
     assert not Pretend(typing(*keys[:-1])).sit(tmp_path, CRISPENING)
     screen = Pretend(typing(*keys))
     dark = CRISPENING[: CRISPENING.index('"19.24"')]

@@ -12,19 +12,28 @@ import pandas as pd
 import pytest
 
 import vispsy
-from tests.lab.examples import CONTRAST_MODEL, DETECTION, rows, write_display, write_protocol
+from tests.lab.examples import (
+    CONTRAST_MODEL,
+    DETECTION,
+    rows,
+    untimed,
+    write_display,
+    write_protocol,
+)
+from tests.scoring.test_runs import cut
 from vispsy._shared.recipes import read_toml
 
 RUN = ("run", "p.toml", "--simulate", CONTRAST_MODEL, "--observer")
 
 
 def test_conditions_come_from_a_table_as_a_spreadsheet_saves_it(cli):
-    table = "name;dark;comparison.size;background\r\n01;10,5;;30\r\nb;20;2;40\r\n"
+    table = "Name;dark;comparison.size;background\r\n01;10,5;;30\r\nb;20;2;40\r\n"
     Path("t.csv").write_text(table, encoding="utf-8-sig", newline="")
     write_protocol("p.toml", conditions='"t.csv"', factors="{ light = [50, 60] }", blocked='"name"')
     assert cli(*RUN, 1, "--out", "r").status == 0
-    Path("t.csv").write_text("dark\n10\n2O\n")
-    assert "t.csv, line 3" in cli(*RUN, 2).refusal()
+    for mistake in ("2O", "n/a"):
+        Path("t.csv").write_text(f"name,dark\na,10\nb,{mistake}\n")
+        assert "t.csv, line 3" in cli(*RUN, 2).refusal()
     shown = set()
     for row in rows("r"):
         drawn = json.loads(row["parameters"])
@@ -65,6 +74,17 @@ def test_sessions_are_pooled_and_exported_as_valid_bids(cli):
     assert ([each for each in issues if each["severity"] == "error"], done.returncode) == ([], 0)
     cli(*RUN, "S_1")
     assert "would both be S1" in cli("bids", "runs").refusal()
+
+
+def test_a_run_resumes_by_its_own_copy_of_a_shipped_protocol_that_has_changed(cli):
+    older = write_protocol("tilt.toml")
+    assert cli("run", older, *RUN[2:], 1).status == 0
+    folder = Path("runs/tilt/1-simulated")
+    whole = untimed(folder)
+    cut(folder, 5)
+    older.unlink()
+    assert cli("run", "tilt", *RUN[2:], 1).status == 0
+    assert untimed(folder) == whole
 
 
 def test_a_preview_pictures_each_screen_and_adds_up_the_time(cli):

@@ -3,7 +3,6 @@
 import itertools
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -21,6 +20,7 @@ Label = bool | int | float | str
 Factors = Mapping[str, Sequence[Label] | Mapping[str, "Level"]]
 _UNSET = "default"
 _ONLY_LABELS = ("name", "label", "group")
+_SPECIAL = (*_ONLY_LABELS, "generator", "targets", "background")
 _MOST_ROWS = 20_000
 
 
@@ -115,7 +115,10 @@ def _rows(given: Any, info: ValidationInfo) -> Any:
     for line in table.left_out:
         if line.reason.startswith(("cut short", "a summary")):
             raise InputError(f"{table.path}, line {line.line} is {line.reason}. Mend or remove it")
-    cells = {name: _values(table, name) for name in table.columns}
+    cells = {
+        name.lower() if name.lower() in _SPECIAL else name: _values(table, name)
+        for name in table.columns
+    }
     return [
         {name: each[row] for name, each in cells.items() if row in each}
         for row in range(len(table))
@@ -124,18 +127,21 @@ def _rows(given: Any, info: ValidationInfo) -> Any:
 
 def _values(table: Table, name: str) -> dict[int, Label]:
     """A column's filled cells, by row: numbers or truth values if all of them are, else text."""
-    text = {row: cell.strip() for row, cell in enumerate(table.text(name)) if cell.strip()}
+    cells = table.text(name).str.replace("\N{NBSP}", " ").str.strip()
+    text = {row: cell for row, cell in enumerate(cells) if cell}
     if all(cell.lower() in ("true", "false") for cell in text.values()):
         return {row: cell.lower() == "true" for row, cell in text.items()}
-    if name in _ONLY_LABELS:
-        return dict(text)
     # A column with no number in it is text. In any other, a cell that is none is a mistake.
-    with suppress(*[] if any(map(is_number, text.values())) else [InputError]):
-        numbers = table.numbers(name)[list(text)].tolist()
-        if not any(map(pd.isna, numbers)):
-            whole = all(each.is_integer() for each in numbers)
-            return dict(zip(text, map(int, numbers) if whole else numbers, strict=True))
-    return dict(text)
+    if name.lower() in _ONLY_LABELS or not any(map(is_number, text.values())):
+        return dict(text)
+    numbers = table.numbers(name)
+    table.refuse(
+        pd.isna(numbers) & (cells != "").to_numpy(),
+        f"{name} is not a number. Give one, or leave the cell empty",
+    )
+    filled = numbers[list(text)].tolist()
+    is_whole = all(each.is_integer() for each in filled)
+    return dict(zip(text, map(int, filled) if is_whole else filled, strict=True))
 
 
 Rows = Annotated[list[dict[str, Label]], BeforeValidator(_rows)]

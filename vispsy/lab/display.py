@@ -82,6 +82,10 @@ class Display(Geometry):
 
     def check(self, stimulus: Stimulus) -> None:
         """Refuse a stimulus that this display cannot show as it is."""
+        if stimulus.is_colour:
+            raise InputError(
+                "the stimulus is in colour, and the profile is for grey. Draw it grey."
+            )
         if not math.isclose(stimulus.ppd, self.ppd, rel_tol=_PPD_TOLERANCE):
             raise InputError(
                 f"the stimulus is drawn at {stimulus.ppd:.4g} px/deg, and the display has "

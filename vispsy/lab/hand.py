@@ -26,6 +26,7 @@ class Hand:
         self._repeated_until = self._owed = 0.0
         self._waiting: Key | None = None
         self._left_as_is: set[int] = set()
+        self._is_leading = False
         self.accepted_at: float | None = None
         self.warning = ""
 
@@ -81,15 +82,18 @@ class Hand:
 
     def _accept(self, key: Key) -> None:
         """A dial that was never turned takes a second press, and so is not passed by mistake."""
-        dials, self._held = self._dials, None
+        dials, accept, self._held = self._dials, spoken(self._keys["accept"]), None
         if dials.selected in dials.untouched and dials.selected not in self._left_as_is:
             if not self.warning:
-                accept = spoken(self._keys["accept"])
                 self.warning = f"You have not changed it. To leave it so, press {accept} again."
                 return
             self._left_as_is.add(dials.selected)
         self.warning = ""
         if unset := [each for each in dials.untouched if each not in self._left_as_is]:
-            dials.selected = unset[0]
+            dials.selected, self._is_leading = unset[0], True
+        elif self._is_leading:
+            # Until now this key has meant "next", so it must not end the trial unannounced.
+            self.warning = f"All are set. Go over them, or press {accept} to finish."
+            self._is_leading = False
         else:
             self.accepted_at = key.time

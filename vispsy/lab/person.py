@@ -172,7 +172,7 @@ class Person:
         """The frame; or between flashes, any comparison by itself."""
         timed = self._protocol.duration is not None
         slot = (1 if scene.condition.comparison else None) if timed else 0
-        shown = "untouched" if warning else "between flashes" if timed else "stimulus"
+        shown = "reminder" if warning else "between flashes" if timed else "stimulus"
         return self._stage.show(shown, slot, pointer, caption=warning, lit=not timed)
 
     def _pointers(self, frame: Stimulus, targets: Sequence[str]) -> list[Box]:

@@ -26,6 +26,7 @@ from vispsy.report.psychometric import psychometric_blocks
 from vispsy.report.ranked_table import ranking_caption, ranking_rows
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
 from vispsy.report.suite import suite_sections
+from vispsy.report.task_tables import task_table_blocks
 from vispsy.report.verdict import findings
 from vispsy.scoring.individuals import observer_results
 from vispsy.scoring.ranking import Scored
@@ -39,6 +40,8 @@ _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
     "observer_scores.csv": lambda scored: scored.observer_scores,
     "mixed.csv": lambda scored: scored.mixed,
     "psychometric.csv": lambda scored: series_table(scored.benchmark.psychometric),
+    "detection.csv": lambda scored: scored.benchmark.tables.get("detection", pd.DataFrame()),
+    "scales.csv": lambda scored: scored.benchmark.tables.get("scales", pd.DataFrame()),
 }
 FILES = ("scores.csv", "predictions.csv", *_DETAILS, PAGE, FIGURES)
 
@@ -98,6 +101,7 @@ def score_section(scored: Scored) -> Section:
         *(Paragraph(note.text) for note in benchmark.notes),
         *pictures[1:],
         *psychometric_blocks(benchmark),
+        *task_table_blocks(benchmark),
         *observer_blocks(scored),
     ]
     is_unsaid = benchmark.simulated and "simulated" not in benchmark.title
