@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import scipy.io
+import scipy.sparse
 from openpyxl import Workbook
 
 HEADER = ["who", "ground", "match"]
@@ -32,7 +33,11 @@ def _book(folder, sheets, edit=None, **keys):
 
 
 def _mat(folder, variables):
-    settings = {"levels": np.arange(99.0), "screen": {"size": [800, 600], "gamma": 2.2}}
+    settings = {
+        "levels": np.arange(99.0),
+        "mask": scipy.sparse.eye(3),
+        "screen": {"size": [800, 600], "gamma": 2.2},
+    }
     scipy.io.savemat(folder / "t.mat", variables | settings, do_compression=True)
     return folder / "t.mat", {}
 
@@ -63,7 +68,7 @@ def joined(folder, rows):
 def notes_units_and_summaries(folder, rows):
     lines = ["Study 2,,", *_lines([HEADER]), "name,(deg),[cd/m2]", *_lines(rows)]
     lines[4] += ",,blinked"
-    return _saved(folder, [*lines, "Mean*,1,2", "", "Note:,all wore,glasses", "Tested in May"])
+    return _saved(folder, [*lines, "Mean*,1,2", "", "Note:,all wore,glasses", "Distance:,57,cm"])
 
 
 def psychopy_lists(folder, rows):

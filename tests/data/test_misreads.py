@@ -48,6 +48,11 @@ def test_a_person_whose_name_is_a_statistics_is_kept(read, name):
     assert means(data) == [13, 24]
 
 
+def test_a_summary_among_numbered_conditions(read):
+    text = "who,c,r\nA,1,10\nA,2,20\nA,Mean,15\nB,1,12\nB,2,22\nB,Mean,17\n,,B wore glasses\n"
+    assert means(read(text)) == pytest.approx([11, 21])
+
+
 def test_a_table_of_means_alone_is_read(read):
     assert means(read("who,c,r\nmean,a,5\nmean,b,6\nSD,a,1\nSD,b,1\n")) == [5, 6]
 

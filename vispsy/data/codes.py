@@ -6,7 +6,9 @@ import numpy as np
 
 from vispsy._shared.arrays import Array
 
-_CODE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,}|3276[78]|65535|9\.91?e\+37)|-1|-9")
+_CODE = re.compile(
+    r"-?(9{2,}(\.9+)?|9{2,}[78]|8{3,}|7{3,}|3276[78]|65535|9\.91?e\+37)|-1|-9|-10{3,}"
+)
 
 
 def likely_codes(

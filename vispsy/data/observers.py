@@ -6,13 +6,20 @@ import pandas as pd
 
 from vispsy._shared.notes import alert
 from vispsy.data.cells import meaning
-from vispsy.data.summaries import is_spread, summary_labels
+from vispsy.data.numerals import is_missing, is_quantity
+from vispsy.data.summaries import is_spread, is_summary, summary_labels
 from vispsy.data.table import Table
 from vispsy.data.table_mapping import TableMapping
 
 
 def without_summaries(table: Table, mapping: TableMapping, response: str) -> Table:
-    """Less the rows of "observers" such as mean and SD."""
+    """Less the rows that have such as mean or SD in place of an observer, or of a number."""
+    for column in (each for each in mapping.columns.values() if each.values is None):
+        cells = table.text(column.column).unique()
+        words = [cell for cell in cells if not is_quantity(cell) and not is_missing(cell)]
+        if sum(map(is_quantity, cells)) > 1 and all(is_summary(w) or is_spread(w) for w in words):
+            for word in words:
+                table = table.without(table.text(column.column) == word, f"a summary ({word})")
     if mapping.observer is None:
         return table
     observers = mapping.observer.read(table)

@@ -167,7 +167,8 @@ class Rows:
                 return f"a summary ({label})"
             self._labelled[line] = label
         ragged = is_short or is_long
-        is_odd = ragged or self._after_gap or _REMARK.match(opening)
+        is_sentence = width > 1 and " " in opening and cells.count("") == len(cells) - 1
+        is_odd = ragged or self._after_gap or _REMARK.match(opening) or is_sentence
         if is_odd and (reason := self._remark(line, cells, opening, ragged)):
             return reason
         if not ragged:
@@ -221,17 +222,22 @@ class Rows:
         if self._heading and (ragged or numbers & textual):
             return _NOTE
         if self._heading >= self._width and numbers & numeric:
+            if numeric - numbers:
+                return _NOTE
             raise InputError(
                 f"{place(self._file, line)}: this row is under other headings than the table's. "
                 "Give it the same header, or move it to a file of its own."
             )
         if is_marked and ragged and self._sheet.separator == " " and cells[0][0].isalpha():
             return _NOTE * (len(numbers) < len(numeric) or len(cells) > self._width + 1)
-        has_words = any(not is_missing(cells[i]) for i in numeric if i < len(cells)) or filled == 1
+        words = [cells[i] for i in numeric - numbers if i < len(cells) and not is_missing(cells[i])]
+        has_words = bool(words) or filled == 1
         if numeric and not numbers & numeric and has_words and (is_marked or not numbers):
             self._heading = filled * (filled > 1)
             return _NOTE
-        return ""
+        is_setting = opening.endswith((":", "=")) or (" " in opening and has_words)  # Distance:,57
+        is_new = opening not in self._openings and bool(numeric - numbers)
+        return _NOTE * (is_marked and is_setting and is_new and not ragged)
 
     def _drop_last_summaries(self) -> None:
         """A word that opens several rows is a label in the data, not a spreadsheet's last line."""

@@ -114,7 +114,8 @@ class _Gathering:
             return False
         for sheet in chosen:
             self._add_sheet(file, sheet, f"{file}, sheet {sheet.name}" if chosen[1:] else str(file))
-        if len(chosen) < len(sheets):
+        # Vectors of settings beside a table are not worth a warning.
+        if any(each.header.line or each.header.found for each in sheets if each not in chosen):
             read = ", ".join(sheet.name for sheet in chosen)
             text = f"Check {file}: of its {len(sheets)} sheets or variables, only {read} was read."
             self.notes.append(

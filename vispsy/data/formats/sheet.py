@@ -12,7 +12,7 @@ MOST_CELLS = 50 * 10**6
 _REMEDY = "Split it, or remove the columns that are not needed."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
     """One table of a file.
 

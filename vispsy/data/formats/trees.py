@@ -88,7 +88,7 @@ def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _is_list(value: Any) -> bool:
-    return (isinstance(value, list) or getattr(value, "ndim", 0) > 0) and len(value) > 0
+    return isinstance(value, list | np.ndarray) and getattr(value, "ndim", 1) > 0 and len(value) > 0
 
 
 def _holds_records(values: Any) -> bool:
@@ -113,4 +113,6 @@ def _text(value: Any) -> str:
         if len(value) > 1:
             return json.dumps(list(value[:SAMPLE]), default=str)
         return _text(value[0]) if len(value) else ""
-    return "" if value is None or value != value else exact(str(value))
+    if isinstance(value, float | np.floating):  # To MATLAB, observer 7 is 7.0.
+        return "" if np.isnan(value) else exact(str(value).removesuffix(".0"))
+    return "" if value is None else str(value)

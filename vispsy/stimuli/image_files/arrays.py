@@ -47,6 +47,6 @@ def _matrices(variables: dict[str, Any]) -> dict[str, Any]:
     for name, value in variables.items():
         if isinstance(value, dict):
             found |= {f"{name}.{inner}": each for inner, each in _matrices(value).items()}
-        elif getattr(value, "ndim", 0) in (2, 3) and value.size and value.dtype.kind in "biufc":
-            found[name] = np.asarray(value)
+        elif isinstance(value, np.ndarray) and value.ndim in (2, 3) and value.size:
+            found |= {name: value} if value.dtype.kind in "biufc" else {}
     return found
