@@ -64,6 +64,7 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
+        capsys.readouterr()  # What the test printed before is no part of the command's output.
         with pytest.raises(SystemExit) as stopped:
             main([str(each) for each in arguments])
         return Outcome(stopped.value.code, *capsys.readouterr())
