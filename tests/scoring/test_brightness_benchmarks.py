@@ -101,6 +101,8 @@ def test_each_display_shows_what_people_saw_and_which_models_agree():
     texts = [each.get_text() for each in picture.figure.axes[0].texts]
     assert [each[0] for each in texts if "looks brighter" in each] == list("BBAA")
     assert "".join(each for each in texts if each in "✓✗") == "✓✗✓✗✗✓✓✗"
+    # The patches reach the image's edge, so there is no margin to crop.
+    assert picture.figure.axes[0].child_axes[0].images[0].get_array().shape == (16, 32)
 
 
 def test_murrays_second_target_is_the_one_that_is_expected_to_look_lighter():

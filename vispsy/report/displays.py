@@ -145,6 +145,8 @@ def _picture(axes: Axes, readout: Brightness, row: Any) -> None:
 def _content(stimulus: Stimulus) -> list[slice]:
     """The rows and the columns that are not blank margin, with a little to spare."""
     drawn = np.any([stimulus.luminance != stimulus.luminance[0, 0], *stimulus.targets.values()], 0)
+    if drawn[[0, -1]].any() or drawn[:, [0, -1]].any():  # It has no margin.
+        return [slice(None), slice(None)]
     spans = [np.flatnonzero(drawn.any(axis=axis))[[0, -1]] for axis in (1, 0)]
     spare = max(last - first for first, last in spans) // 25
     return [slice(max(first - spare, 0), last + 1 + spare) for first, last in spans]
