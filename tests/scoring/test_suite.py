@@ -52,11 +52,13 @@ def models_of(result):
     return result.scores.groupby("benchmark")["model"].agg(set).to_dict()
 
 
-def test_a_users_model_joins_and_the_others_are_not_computed_again(suite):
+def test_a_users_model_joins_and_the_others_are_not_computed_again(suite, monkeypatch):
     first = vispsy.score(suite, jobs=1)
     calls = (suite.parent / "calls").stat().st_size
+    monkeypatch.setattr(type(vispsy.models.make("dog-ln")), "predict", None)
     second = vispsy.score(suite, models="suite_models:mine", jobs=1)
-    assert (suite.parent / "calls").stat().st_size == calls > 0
+    # Unasked, a user's code is not kept: it may read files that have changed.
+    assert (suite.parent / "calls").stat().st_size == 2 * calls > 0
     everyone = {"suite_models:counted", "dog-ln", "suite_models:mine"}
     assert list(models_of(second).values()) == [everyone] * 2
     kept = second.predictions[second.predictions["model"] != "suite_models:mine"]

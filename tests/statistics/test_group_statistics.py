@@ -106,6 +106,9 @@ def test_pairing_tells_close_models_apart():
     scored = score(benchmark, {"better": truth + 1.5 * error, "worse": truth + 1.8 * error})
     assert scored.scores["r_high"][1] > scored.scores["r_low"][0]
     assert "better and worse, can be told apart" in verdict(scored)
+    assert "cannot be told" in verdict(
+        score(benchmark, {"a": truth + error, "b": truth + 1.001 * error})
+    )
     tied = verdict(score(benchmark, {"a": truth, "b": 2 * truth}))
     assert "No model ranks first" in tied
     assert "cannot be told apart" in tied

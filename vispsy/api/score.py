@@ -112,7 +112,7 @@ def score(
         jobs: worker processes; 0 is one for each core.
         scheduler: the address of a Dask scheduler, to run on its workers.
         cache: a folder that keeps every prediction, so that none is computed twice. For a suite
-            it is by default vispsy's folder in the user's cache.
+            the built-in models' are by default kept in the user's cache.
         out, overwrite: a folder to save to, which is checked before the work starts.
     """
     if isinstance(benchmarks, Iterator):
@@ -122,7 +122,7 @@ def score(
     suite, named = suite_of(benchmarks), labelled(models)
     if suite:
         loaded = load_models(labelled(suite.models) | named, settings, owners)
-        fields, cache = entrants(built, loaded), cache or kept_predictions()
+        fields = entrants(built, loaded)
     else:
         wanted = [labelled(b.measure.default_models) if models is None else named for b in built]
         loaded = load_models({k: v for each in wanted for k, v in each.items()}, settings, owners)
@@ -136,7 +136,8 @@ def score(
         "models": {label: describe(model) for label, model in loaded.items()},
     }
     check_output(out, Scores._files, record, overwrite)
-    with open_cache(Path(cache) if cache else None) as store, workers(jobs, scheduler) as pool:
+    kept = Path(cache) if cache else kept_predictions() if suite else None
+    with open_cache(kept, built_in_only=not cache) as store, workers(jobs, scheduler) as pool:
         results = [_scored(*each, store, pool, may_fail=suite is not None) for each in contests]
     _check_answered(loaded, results)
     result = Scores(results, record, suite)

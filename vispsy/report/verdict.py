@@ -60,7 +60,7 @@ def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
         finding = f"beats the best baseline, {_NAMES[best]}"
     elif contest.beats(best, row.model):
         finding = f"does worse than the best baseline, {_NAMES[best]}"
-    elif _leads(contest, row.model, best):
+    elif contest.leads(row.model, best):
         finding = f"is ahead of the best baseline, {_NAMES[best]}, but is not shown to beat it"
         doubt = [_doubt(scored, contest, row.model, best)]
     else:
@@ -92,13 +92,6 @@ def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
         *lesser,
         *unreached,
     ]
-
-
-def _leads(contest: Contest, model: str, other: str) -> bool:
-    mine, theirs = contest.score(model), contest.score(other)
-    return not math.isclose(mine, theirs, rel_tol=1e-6) and (mine > theirs) == (
-        contest.statistic == "r"
-    )
 
 
 def _doubt(scored: Scored, contest: Contest, model: str, other: str) -> str:

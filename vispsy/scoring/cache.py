@@ -14,13 +14,19 @@ from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.fingerprint import fingerprint
 from vispsy._shared.provenance import own_code, versions
+from vispsy.models.parameters import FunctionModel
 from vispsy.models.registry import Model
 from vispsy.scoring.individuals import STATISTICS
 
 
 class Cache:
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
+    def __init__(self, database: sqlite3.Connection, built_in_only: bool) -> None:
+        self._database, self._built_in_only = database, built_in_only
+
+    def keeps(self, model: Model) -> bool:
+        """A user's model may read files that no key covers, so only they may choose to keep it."""
+        is_ours = type(model).__module__.startswith("vispsy.") and type(model) is not FunctionModel
+        return is_ours or not self._built_in_only
 
     def get(self, model: str, stimuli: str) -> tuple[Array, list[str]] | None:
         """The readouts, and the model's warnings while it gave them."""
@@ -34,7 +40,7 @@ class Cache:
 
 
 @contextmanager
-def open_cache(folder: Path | None) -> Iterator[Cache]:
+def open_cache(folder: Path | None, *, built_in_only: bool = False) -> Iterator[Cache]:
     """Without a folder it is in memory. Each `put` is a transaction, which a kill leaves whole."""
     path: str | Path = ":memory:"
     if folder is not None:
@@ -46,7 +52,7 @@ def open_cache(folder: Path | None) -> Iterator[Cache]:
                 "CREATE TABLE IF NOT EXISTS readouts (model TEXT, stimuli TEXT, "
                 "readouts BLOB, notes TEXT, PRIMARY KEY (model, stimuli))"
             )
-            yield Cache(database)
+            yield Cache(database, built_in_only)
     except sqlite3.DatabaseError as error:
         raise InputError(
             f"cannot use the cache {path}: {error}. Delete it, or choose another --cache."

@@ -20,7 +20,7 @@ from vispsy.statistics.observers import (
 )
 
 COLUMNS = ["model", "other", "resampled", "statistic", "difference", "low", "high"]
-_ROUNDING = 1e-9
+_LEAST_LEAD, _ROUNDING = 0.01, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +76,22 @@ class Contest:
                 found[units] = (float(first[0] - second[0]), *ends)
         return {units: figures for units, figures in found.items() if not math.isnan(figures[1])}
 
+    def leads(self, name: str, other: str) -> bool:
+        """Whether it takes away a share of the other's error that is worth a word."""
+        shared = self._shared(name, other).tobytes()
+        scores = (self._rounds(each, "conditions", shared)[0] for each in (name, other))
+        mine, theirs = (1 - each if self.statistic == "r" else each for each in scores)
+        scale = 1 if self.statistic == "r" else np.abs(self._observed).max()
+        return bool(theirs - mine > max(_LEAST_LEAD * theirs, _ROUNDING * scale))
+
     def beats(self, name: str, other: str, tries: int = 1) -> bool:
         """Whether its lead would hold in other conditions and, if known, other observers.
 
         `tries` is the number of models that had a chance to lead.
         """
         found = self.differences(name, other, tries)
-        is_r = self.statistic == "r"
-        least = _ROUNDING * (1 if is_r else np.abs(self._observed).max())
-        leads = (low if is_r else -high for _, low, high in found.values())
-        return "conditions" in found and all(lead > least for lead in leads)
+        least = (low if self.statistic == "r" else -high for _, low, high in found.values())
+        return self.leads(name, other) and "conditions" in found and min(least) > 0
 
     def table(self, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:
         """The rows of `comparisons.csv`."""

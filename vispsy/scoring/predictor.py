@@ -59,21 +59,22 @@ class Predictor:
                 self._code[parts] = code_of(parts)
             if (key := model_key(model, self._code[parts].key)) in self.failures:
                 continue
-            parcel = Parcel(model, self._code[parts])
+            parcel, is_kept = Parcel(model, self._code[parts]), self._cache.keeps(model)
             for stimuli, predict, rows, columns in self._batches:
-                if known := self._cache.get(key, stimuli):
+                if is_kept and (known := self._cache.get(key, stimuli)):
                     readouts[row, columns] = known[0]
                     notes += known[1]
                 else:
                     calls.append((predict, parcel, rows, label, label in required))
-                    places.append((key, stimuli, row, columns))
+                    places.append((key, stimuli if is_kept else None, row, columns))
         progress(0, len(calls))
         results = zip(places, self._pool(_attempt, calls) if calls else (), strict=True)
         for done, ((key, stimuli, row, columns), result) in enumerate(results, start=1):
             if isinstance(result, str):
                 self.failures[key] = result
             else:
-                self._cache.put(key, stimuli, *result)
+                if stimuli:
+                    self._cache.put(key, stimuli, *result)
                 readouts[row, columns] = result[0]
                 notes += result[1]
             progress(done, len(calls))
