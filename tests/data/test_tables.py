@@ -175,3 +175,10 @@ def test_any_number_reads_back_with_either_mark(value, mark):
 def test_grouped_thousands(cell):
     assert to_number(cell, frozenset()) == 1234567.5
     assert math.isnan(to_number("N/A", frozenset()))
+
+
+def test_a_long_file_is_read_as_a_short_one(saved):
+    block = "a,1\nb,[2]\n" * 1100
+    table = read_table(saved(f"who,lum\n{block}lum,who\n3,a\n\nwho,lum\n{block}Mean,2\n"), ["lum"])
+    assert table.numbers("lum").tolist() == [1, 2] * 1100 + [3] + [1, 2] * 1100
+    assert [each.line for each in table.left_out] == [2202, 2204, 2205, 4406]

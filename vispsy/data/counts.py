@@ -37,7 +37,8 @@ def with_trials(
     """The rows that have any `trials`, with a count as its share."""
     trials = _trials_of(table, mapping.out_of or mapping.trials or 1).to_numpy()
     table = table.without(~(trials > 0), "no trials")
-    rows = rows[trials > 0].assign(trials=trials[trials > 0].astype(int))
+    rows = rows if (trials > 0).all() else rows[trials > 0]
+    rows = rows.assign(trials=trials[trials > 0].astype(int))
     name = mapping.response.column if mapping.response else ""
     if mapping.out_of:
         rows["response"] = _share_of_count(table, rows["response"], rows["trials"], name)

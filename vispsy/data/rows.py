@@ -83,6 +83,7 @@ class Rows:
         self.left_out: list[LeftOut] = []
         self.beside = 0
         self._labelled: dict[int, str] = {}
+        self._contents, self._budget = _Contents(), _ROWS_FOR_MARKS
         self._openings: set[str] = set()
         self._after_gap, self._heading, self._has_summary = False, 0, False
         self._start(list(sheet.header.names), sheet.header.width, file)
@@ -90,18 +91,15 @@ class Rows:
         self._drop_last_summaries()
 
     def _read(self, records: Iterator[Record]) -> frozenset[str]:
-        contents, seen = _Contents().__getitem__, set()
-        first, budget = self._sheet.header.line, _ROWS_FOR_MARKS
+        contents, seen, first = self._contents.__getitem__, set(), self._sheet.header.line
         is_given = self._sheet.header.is_given
         above = "above the table" if is_given else "above the header"
-        for line, cells in records:
+        for line, cells in self._odd_rows(records):
             if line == first and not is_given:
                 continue
             if not self._sheet.separator and len(cells) < self._width:
                 cells = cells + [""] * (self._width - len(cells))
-            if self._is_ordinary(cells):
-                reason = ""
-            elif not any(cells):
+            if not any(cells):
                 reason, self._after_gap = "empty", True
             else:
                 reason = above if line < first else self._fault(line, cells, records)
@@ -113,7 +111,8 @@ class Rows:
             part.cells += map(contents, map(cells.__getitem__, part.kept))
             self._kinds.add(cells)
             self._after_gap, self._heading = False, 0
-            if (budget := budget - 1) > 0:
+            if self._budget > 0:
+                self._budget -= 1
                 seen.update(cells[: self._width])
         marks = decimal_marks(seen)
         return frozenset(".") if self._sheet.separator == "," and marks != {","} else marks
@@ -129,15 +128,26 @@ class Rows:
         self._spellings.update(map(str.casefold, words))
         self._kinds = _Kinds(len(names))
 
-    def _is_ordinary(self, cells: list[str]) -> bool:
-        """Most rows: whole, after others of their kind, and opening as data does."""
-        return (
-            self._kinds.rows == _ROWS_FOR_KINDS
-            and len(cells) == self._width
-            and not self._after_gap
-            and (cells[0] in self._openings or (cells[0][:1].isdigit() and cells[0][-1].isdigit()))
-            and self._spellings.isdisjoint(map(str.casefold, cells))
-        )
+    def _odd_rows(self, records: Iterator[Record]) -> Iterator[Record]:
+        """Takes the rows that are whole and open as data does, and yields the others."""
+        contents = self._contents.__getitem__
+        for first in records:
+            yield first
+            if self._budget > 0 or self._after_gap or self._kinds.rows < _ROWS_FOR_KINDS:
+                continue
+            part, width, openings = self.parts[-1], self._width, self._openings
+            has_no_name, fold = self._spellings.isdisjoint, str.casefold
+            for line, cells in records:
+                if not (
+                    len(cells) == width
+                    and (cells[0] in openings or cells[0].isdigit())
+                    and has_no_name(map(fold, cells))
+                ):
+                    yield line, cells
+                    break
+                part.lines.append(line)
+                for index in part.kept:
+                    part.cells.append(contents(cells[index]))
 
     def _fault(self, line: int, cells: list[str], records: Iterator[Record]) -> str:
         """Why this row is no data, or "" if it is."""
@@ -172,7 +182,7 @@ class Rows:
         if is_odd and (reason := self._remark(line, cells, opening, ragged)):
             return reason
         if not ragged:
-            if not is_odd and line not in self._labelled:
+            if not is_odd and line not in self._labelled and len(self._openings) < _MOST_REMEMBERED:
                 self._openings.add(opening)
             return ""
         if is_short and self._sheet.unfinished and next(records, None) is None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,8 @@ def read_observations(
             notes += _flagged(table, column, is_response)
         cells = column.read(table, numeric=numeric, unit=unit, ppd=ppd, is_level=not is_response)
         table = table.without(cells.isna(), f"no value for {column.column}")
-        rows, cells = rows.loc[cells.notna().to_numpy()].copy(), cells.dropna()
+        if cells.hasnans:
+            rows, cells = rows.loc[cells.notna().to_numpy()].copy(), cells.dropna()
         is_answer = is_response and wanted.binary and not total
         if is_measured and column.values and not is_answer:
             fault = f"the recipe's values must turn {column.column} into a number."
@@ -93,7 +94,9 @@ def read_observations(
     rows["observer"] = mapping.observer.read(table).to_numpy() if mapping.observer else "observer"
     if (is_nameless := rows["observer"].isna()).mean() >= 0.5:
         notes.append(alert("If a name stands only on its first row, use fill_down.", "doubt"))
-    table, rows = table.without(is_nameless, "no observer"), rows.dropna()
+    table = table.without(is_nameless, "no observer")
+    rows = rows.dropna() if is_nameless.any() else rows
+    table = replace(table, cells=pd.DataFrame())  # Their text is most of the memory.
 
     for name, column in mapping.columns.items():
         is_file = name in parameters and parameters[name].is_file
