@@ -9,7 +9,7 @@ from vispsy.stimuli.quantities import GREY, Angle, Contrast
 from vispsy.stimuli.registry import GENERATORS
 from vispsy.stimulus import Percept, Stimulus
 
-_SIGMAS_IN_FIELD = 6
+_SIGMAS_IN_FIELD, _SMALLEST_FIELD = 6, 1.0
 _PERCEPT = Percept("Faint stripes are easiest to see at 2 to 4 c/deg, and at less in dim light.")
 
 
@@ -30,9 +30,10 @@ def gabor(
     """A Gabor patch, or a grating that fills the field, at any mean luminance.
 
     Luminance is mean × (1 + contrast × cos(2π frequency x + phase) × envelope). Unless they are
-    given, `size` is six times `sigma`, and `white` is twice the mean.
+    given, `size` is six times `sigma` but at least 1°, and `white` is twice the mean.
     """
-    side, white = field_pixels(size or _SIGMAS_IN_FIELD * sigma, ppd), white or 2 * mean
+    size = size or max(_SIGMAS_IN_FIELD * sigma, _SMALLEST_FIELD)
+    side, white = field_pixels(size, ppd), white or 2 * mean
     window = Window("", envelope, sigma, 0, 0, side, ppd)
     luminance = mean * (1 + contrast * grating(window, frequency, orientation, phase))
     check_range(luminance, white, "mean or contrast")
