@@ -113,7 +113,7 @@ def _rows(given: Any, info: ValidationInfo) -> Any:
     if len(table) > _MOST_ROWS:
         raise InputError(f"{table.path} has {len(table)} rows, over the limit of {_MOST_ROWS}")
     for line in table.left_out:
-        if line.reason.startswith(("cut short", "a summary")):
+        if line.reason.startswith(("cut short", "a summary", "a note", "the units")):
             raise InputError(f"{table.path}, line {line.line} is {line.reason}. Mend or remove it")
     cells = {
         name.lower() if name.lower() in _SPECIAL else name: _values(table, name)
