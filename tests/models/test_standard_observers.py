@@ -17,7 +17,7 @@ NAMES = ["sso", "schuett2017", "unified-contrast"]
 
 def decibels(model, number=4, pedestal=0, **options):
     def pattern(contrast):
-        return draw("modelfest", stimulus=number, contrast=pedestal + contrast)
+        return draw("modelfest-pattern", stimulus=number, contrast=pedestal + contrast)
 
     return 20 * math.log10(threshold(model, pattern, highest=0.6, **options))
 
@@ -66,7 +66,7 @@ def test_schuetts_sparse_sensors_give_the_distance_of_all_pixels():
     model, filters = make("schuett2017"), schuett_filters()
     for pair in (
         [draw("edge", contrast=c, width=0.15, noise="pink", position=0.2) for c in (0, 0.01)],
-        [draw("modelfest", stimulus=14, contrast=c) for c in (0, 0.3)],
+        [draw("modelfest-pattern", stimulus=14, contrast=c) for c in (0, 0.3)],
     ):
         first, second = (plain_schuett(model, each, filters) for each in pair)
         assert distance(model, *pair) == pytest.approx(np.linalg.norm(first - second), rel=0.05)
