@@ -11,7 +11,7 @@ import sqlite3
 
 def cached():
     database = sqlite3.connect("cache/predictions.sqlite")
-    return database.execute("SELECT count(*) FROM predictions").fetchone()
+    return database.execute("SELECT count(*) FROM readouts").fetchone()
 
 options = {"free": {"share": (0, 1)}, "starts": 2, "jobs": 2, "cache": "cache"}
 before = cached()

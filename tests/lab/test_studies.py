@@ -61,7 +61,7 @@ def test_sessions_are_pooled_and_exported_as_valid_bids(cli):
     assert vispsy.benchmark("runs").observers["observer"].nunique() == 2
 
     assert "3 runs of 2 observers" in cli("bids", "runs").out
-    people = "participant_id\tage\tsex\tglasses\nsub-007\tn/a\tn/a\t'=yes\nsub-S1\t24\tw\tn/a\n"
+    people = "participant_id\tage\tglasses\tsex\nsub-007\tn/a\t'=yes\tn/a\nsub-S1\t24\tn/a\tw\n"
     assert Path("bids/participants.tsv").read_text() == people
     (table,) = Path("bids/sub-S1/ses-2/beh").glob("*acq-simulated*.tsv")
     assert pd.read_csv(table, sep="\t")["value"].tolist() == [float(r["value"]) for r in second]

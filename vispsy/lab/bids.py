@@ -70,7 +70,7 @@ def bids_files(folders: Sequence[Path]) -> dict[str, str]:
         files[f"{stem}.tsv"], files[f"{stem}.json"] = _trials(folder, run), _json(_sidecar(run))
         # BIDS has one row for a person, so a detail that changes keeps its first value there.
         details[who] = run.participant | details.get(who, {})
-    columns = [*dict.fromkeys(name for each in details.values() for name in each)]
+    columns = sorted({name for each in details.values() for name in each})
     people = [each | {"participant_id": who} for who, each in sorted(details.items())]
     simulated = " (simulated observers)" * all(run.model for run in runs.values())
     description = {
