@@ -69,12 +69,12 @@ class Predictor:
                     places.append((key, stimuli if is_kept else None, row, columns))
         progress(0, len(calls))
         results = zip(places, self._pool(_attempt, calls) if calls else (), strict=True)
-        for done, ((key, stimuli, row, columns), result) in enumerate(results, start=1):
+        for done, ((key, kept_as, row, columns), result) in enumerate(results, start=1):
             if isinstance(result, str):
                 self.failures[key] = result
             else:
-                if stimuli:
-                    self._cache.put(key, stimuli, *result)
+                if kept_as:
+                    self._cache.put(key, kept_as, *result)
                 readouts[row, columns] = result[0]
                 notes += result[1]
             progress(done, len(calls))
