@@ -14,6 +14,7 @@ import vispsy
 from vispsy._shared.convergence import convergence_notes
 from vispsy._shared.errors import InputError
 from vispsy.cli import commands
+from vispsy.cli.encoding import spell_out_missing_symbols
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _module in pkgutil.iter_modules(commands.__path__):
@@ -34,9 +35,7 @@ def _overview(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every symbol.
-            stream.reconfigure(errors="replace")
+    spell_out_missing_symbols()
     if arguments is None:  # Stopped by a job scheduler, it tidies up as for Ctrl-C.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
