@@ -28,7 +28,8 @@ BUILT_IN = ["white-noise", "modelfest"]
 FROM_FILES = ["crispening", "white-pairs", "dn-thresholds", "live-blur"]
 SOURCES = {"image-quality": "blurred images of LIVE Release 2 (Sheikh, Wang, Cormack & Bovik)"}
 # These are slow, and 25 noise samples are 900 images.
-FEWER_SAMPLES = {"wc3d": 5, "lhe3d": 5, "flodog": 5}
+FEWER_SAMPLES = {"flodog": 5}
+TOO_SLOW = {"white-noise": {"wc3d", "lhe3d"}}
 # band-gain's defaults are this fit.
 LEFT_OUT = {"white-noise-band-gain"}
 
@@ -45,7 +46,8 @@ links, the baselines and the verdicts. The [brightness suite](brightness-suite.m
 - "Left out" counts thresholds that a model does not reach. Its figures are for the rest.
 - `band-gain`, `white-noise-inrf` and `crispening` were fitted with a free intercept in the link,
   which their scores here do not have.
-- On `white-noise`, the 3D fields and `flodog` have 5 samples of noise, and the others 25.
+- On `white-noise`, `flodog` has 5 samples of noise, and the others 25. The 3D fields are left out
+  there, because they are slow on noise.
 - Where a data file does not give its stimulus, the benchmark rests on assumptions. Its report from
   `vispsy score` states them.
 """
@@ -60,7 +62,8 @@ def main(data: Path) -> None:
 
 
 def entrants(benchmark: Benchmark) -> dict[str, object]:
-    names = [each for each in [*vispsy.models.names(), *shipped_fits()] if each not in LEFT_OUT]
+    left_out = LEFT_OUT | TOO_SLOW.get(benchmark.name, set())
+    names = [each for each in [*vispsy.models.names(), *shipped_fits()] if each not in left_out]
     models = {name: make(name) for name in names}
     return {k: v for k, v in models.items() if kind_of(v) in benchmark.measure.kinds}
 

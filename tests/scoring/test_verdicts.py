@@ -16,6 +16,9 @@ import vispsy
 from tests.lab.examples import DETECTION, SimultaneousContrast, write_protocol
 from vispsy import InputError
 from vispsy._shared import memory, parallel
+from vispsy.models.loading import make
+from vispsy.scoring.provenance import is_in_sample
+from vispsy.scoring.sources import load_benchmarks
 
 pytestmark = pytest.mark.usefixtures("cli")  # For its empty folder.
 COLUMNS = {"target": {"column": "lum"}, "ground": {"column": "ground"}}
@@ -174,6 +177,20 @@ def test_the_data_decide_what_is_in_sample():
     for case, (data, expected) in cases.items():
         assert scores(data, "fit")["in_sample"].item() == expected, case
     assert not scores(study(rows(1), name="white-noise"), "band-gain")["in_sample"].item()
+
+
+def test_a_shipped_study_is_in_sample_with_more_digits_too(tmp_path):
+    shipped = vispsy.benchmark("foley1994").conditions.query("masker_contrast > 0")
+    pd.DataFrame(
+        {
+            "orientation": shipped["masker_orientation"],
+            "c_mask": 20 * np.log10(shipped["masker_contrast"] / 100) + 0.001,
+            "c_target": shipped["observed"] + 0.003,
+        }
+    ).to_csv(tmp_path / "foley1994.csv", index=False)
+    (data,) = load_benchmarks(["foley1994"], data=tmp_path)
+    for name in ("dn-thresholds", "unified-contrast", "sso"):
+        assert is_in_sample(make(name), data.name, data.trace) == (name != "sso")
 
 
 def test_several_benchmarks_end_with_one_table_and_figure():

@@ -53,9 +53,10 @@ def ranking_caption(scored: Scored) -> str:
     benchmark, measure = scored.benchmark, scored.benchmark.measure
     ceiling = "not known" if math.isnan(benchmark.ceiling) else correlation(benchmark.ceiling)
     by = "r" if measure.statistic == "r" else "the root mean square error, RMSE"
+    unit = f"share {measure.unit}" if measure.unit.startswith("of ") else measure.unit
     return (
-        f"{benchmark.conditions['scored'].sum()} conditions, ranked by {by}. Errors are in "
-        f"{measure.unit}. {_LINKS[measure.link]} Names in brackets are baselines. The noise "
+        f"{benchmark.conditions['scored'].sum()} conditions, ranked by {by}. The errors' unit is "
+        f"“{unit}”. {_LINKS[measure.link]} Names in brackets are baselines. The noise "
         f"ceiling, the best r that these data allow, is {ceiling}."
     )
 

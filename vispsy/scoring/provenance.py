@@ -64,10 +64,19 @@ def traces_of(model: Model) -> tuple[list[Trace], list[str]]:
 def _overlap(a: Trace, b: Trace) -> bool:
     # Means cannot be checked against some of the trials behind them, so there the citation serves.
     unchecked = a.has_observers != b.has_observers or not (a.series and b.series)
-    if unchecked and a.study is not None and a.study == b.study:
+    study = a.study if a.study == b.study else None
+    if study and (unchecked or (not a.has_observers and _is_shipped_rounded(study))):
         return True
     theirs = list(map(_cells, b.series))
     return any(_alike(mine, other) for mine in map(_cells, a.series) for other in theirs)
+
+
+def _is_shipped_rounded(study: str) -> bool:
+    """A built-in study's own figures have fewer digits than its file, so their hashes differ."""
+    from vispsy.scoring.source import built_in, built_in_benchmarks
+
+    tables = (built_in(name).table for name in built_in_benchmarks())
+    return any(table.mapping.summary and table.about.source == study for table in tables)
 
 
 def _alike(a: dict[str, str], b: dict[str, str]) -> bool:
