@@ -19,9 +19,9 @@ from vispsy.statistics.observers import varies
 class DataSet:
     """`without` is the fold that is held out, or None for none."""
 
-    def __init__(self, benchmark: Benchmark, fold: pd.Series, plan: FitPlan) -> None:
-        self.tolerance = plan.tolerances.get(benchmark.name)
-        self.offset_tolerance = plan.offset_tolerance
+    def __init__(self, benchmark: Benchmark, fold: pd.Series, plan: FitPlan | None = None) -> None:
+        self.tolerance = plan.tolerances.get(benchmark.name) if plan else None
+        self.offset_tolerance = plan.offset_tolerance if plan else None
         self.benchmark, self.fold, self.link = benchmark, fold.to_numpy(str), benchmark.measure.link
         conditions = benchmark.conditions
         self.observed, self.weights = conditions[["observed", "weight"]].to_numpy(float).T
