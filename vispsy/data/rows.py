@@ -40,6 +40,9 @@ class _Contents(dict[str, str]):
 
     def __missing__(self, cell: str) -> str:
         if len(self) >= _MOST_REMEMBERED:
+            # A number of many digits has no wrapping, and seldom comes again.
+            if len(cell) > 8 and cell[0].isdigit() and cell[-1].isdigit():
+                return cell
             self.clear()
         self[cell] = found = content(cell)
         return found
@@ -137,6 +140,7 @@ class Rows:
                 continue
             part, width, openings = self.parts[-1], self._width, self._openings
             has_no_name, fold = self._spellings.isdisjoint, str.casefold
+            add_line, add_cell, kept = part.lines.append, part.cells.append, part.kept
             for line, cells in records:
                 if not (
                     len(cells) == width
@@ -145,9 +149,9 @@ class Rows:
                 ):
                     yield line, cells
                     break
-                part.lines.append(line)
-                for index in part.kept:
-                    part.cells.append(contents(cells[index]))
+                add_line(line)
+                for index in kept:
+                    add_cell(contents(cells[index]))
 
     def _fault(self, line: int, cells: list[str], records: Iterator[Record]) -> str:
         """Why this row is no data, or "" if it is."""

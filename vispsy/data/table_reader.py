@@ -91,12 +91,13 @@ def read_observations(
         rows[name] = (cells * 100 if in_percent else cells).to_numpy()
         units[name] = _shown_unit(column, unit, in_percent)
     table, rows = with_trials(table, rows, mapping, wanted.binary)
-    rows["observer"] = mapping.observer.read(table).to_numpy() if mapping.observer else "observer"
-    if (is_nameless := rows["observer"].isna()).mean() >= 0.5:
+    observers = mapping.observer.read(table) if mapping.observer else pd.Series(dtype=object)
+    if (is_nameless := observers.isna()).mean() >= 0.5:
         notes.append(alert("If a name stands only on its first row, use fill_down.", "doubt"))
     table = table.without(is_nameless, "no observer")
-    rows = rows.dropna() if is_nameless.any() else rows
     table = replace(table, cells=pd.DataFrame())  # Their text is most of the memory.
+    rows["observer"] = observers.to_numpy() if mapping.observer else "observer"
+    rows = rows.dropna() if is_nameless.any() else rows
 
     for name, column in mapping.columns.items():
         is_file = name in parameters and parameters[name].is_file

@@ -38,7 +38,10 @@ def split_lines(path: Path, lines: Iterable[str], separator: str, strict: bool) 
         if '"' in text:
             again.append(text)
             break
-        yield line, list(map(str.strip, text.split(separator), repeat(INVISIBLE)))
+        if " " not in (bare := text[:-1]) and bare.isprintable():  # There is nothing to strip.
+            yield line, bare.split(separator)
+        else:
+            yield line, list(map(str.strip, text.split(separator), repeat(INVISIBLE)))
         line += 1
     while True:
         try:
