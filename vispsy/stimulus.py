@@ -90,6 +90,7 @@ class Stimulus:
 
     @property
     def is_colour(self) -> bool:
+        """Whether it has a `chromaticity`."""
         return self.chromaticity is not None
 
     @property

@@ -14,9 +14,11 @@ from vispsy.report.page import Paragraph
 
 
 class BidsExport(Result):
-    """Attributes:
-    folder: the data set's.
-    files: the table of each run, within it.
+    """A BIDS data set on the disk.
+
+    Attributes:
+        folder: where the data set is.
+        files: the table of each run, within that folder.
     """
 
     def __init__(self, folder: Path, files: list[str]) -> None:

@@ -80,7 +80,8 @@ def export_stimuli(
         bits: the PNGs' depth: 8 unless the display has more.
         gamma: without a display, encode the PNGs' levels for this gamma; 1 by default.
         colour_space: write RGB for this display: a name, or the file of its ICC profile.
-        lossless: the format of the luminance files.
+        lossless: the format of the luminance files: "npy" or "tiff".
+        overwrite: replace a set that was exported with other settings.
     """
     screen = None if display is None else display_of(display)
     if lossless not in ("npy", "tiff") or bits not in (None, 8, 16):

@@ -80,6 +80,7 @@ def fit_psychometric(
         guess: the lower asymptote: a number (0.5 with two alternatives), "lapse" to equal the
             lapse rate (a point of equality), or "free" (yes or no).
         lapse: a fixed lapse rate. By default it is fitted, between 0 and 0.1.
+        sigmoid: the function's shape: "normal", "logistic" or "gumbel".
         log: fit on log10 of the levels. "gumbel" is then the Weibull function.
         criterion: the share of positive responses that defines the threshold. By default,
             halfway between the asymptotes.

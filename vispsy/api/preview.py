@@ -48,7 +48,7 @@ class Preview(Result):
         return screen_sheet(kinds)
 
     def save(self, out: FilePath) -> Path:
-        """A later preview replaces an earlier one, since editing a recipe is what it is for."""
+        """Write the pictures to a folder. They replace those of any earlier preview."""
         record = {"command": "preview"}
         with output_folder(Path(out), [_SCREENS, _SHEET], record) as folder:
             (folder / _SCREENS).mkdir()

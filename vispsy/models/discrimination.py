@@ -96,6 +96,7 @@ def threshold(
 
     That is 76% correct between two alternatives. It is a detection threshold if `draw(0)` is blank,
     and an increment threshold if it holds a masker. It is infinite if `highest` is not enough.
+    The search starts at the contrast `guess`.
 
     With `samples`, each interval has its own sample of noise: the call is `draw(contrast, seed)`,
     for seeds from 0 to `samples` − 1. The noise's effect is then known to about 6/√samples dB.

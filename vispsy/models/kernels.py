@@ -17,7 +17,10 @@ Kernel = Callable[[Array, float], Array]
 
 @dataclass(frozen=True, kw_only=True)
 class Gaussian(Checked):
-    """A unit-sum Gaussian of standard deviation `sigma` degrees, with a mirror boundary."""
+    """A unit-sum Gaussian of standard deviation `sigma` degrees, with a mirror boundary.
+
+    Call it to blur an image: `Gaussian(sigma=0.5)(image, ppd)`.
+    """
 
     sigma: Degrees
 
@@ -27,7 +30,10 @@ class Gaussian(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Box(Checked):
-    """The mean over a centred square `width` degrees across, with a mirror boundary."""
+    """The mean over a centred square `width` degrees across, with a mirror boundary.
+
+    Call it to blur an image: `Box(width=0.5)(image, ppd)`.
+    """
 
     width: Degrees
 

@@ -78,8 +78,9 @@ def add_noise(
 ) -> Stimulus:
     """`stimulus` plus noise whose standard deviation is `contrast` × `mean` (half of its white).
 
-    The options are those of the generator `in-noise`. `realised["clipped"]` is the share of pixels
-    that were clipped to 0 or to white.
+    The options are those of the generator `in-noise`, which calls three of them `noise_contrast`,
+    `noise_frequency` and `noise_limit`. `realised["clipped"]` is the share of pixels that were
+    clipped to 0 or to white.
     """
     given = {"noise_contrast": contrast, "noise_frequency": frequency, "noise_limit": limit}
     given |= {"mean": mean, "most_clipped": most_clipped, "seed": seed}
