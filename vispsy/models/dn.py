@@ -31,9 +31,9 @@ class DN(Cascade):
 
     `kernel` has the form of Model A ("intraband"), Model B naive ("watson-solomon") or Model B
     tuned ("reweighted") of Malo & Bertalmío; the other constants are always Model B tuned's.
-    `kappa` sets k: see `dynamic_range`. For fitting, `p` and `q` free the exponents above and below
-    the line, a slope tilts a constant by 2**slope for each octave down, and a power raises a
-    published profile over the bands, so that 0 flattens it.
+    `kappa` sets k, the range of each band's response, and "none" makes it 1. For fitting, `p` and
+    `q` free the exponents above and below the line, a slope tilts a constant by 2**slope for each
+    octave down, and a power raises a published profile over the bands, so that 0 flattens it.
     """
 
     kernel: Literal["reweighted", "watson-solomon", "intraband"] = "reweighted"
