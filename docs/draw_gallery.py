@@ -15,9 +15,13 @@ from vispsy.stimuli.registry import GENERATORS
 EXAMPLES = {"image": {"path": Path(skimage.data.data_dir, "camera.png"), "ppd": 64, "gamma": 1}}
 INTRODUCTION = """# Gallery
 
-Every generator with its defaults. Grey level is proportional to luminance, so on an ordinary screen
-the illusions are not at their true strength. [Stimuli](stimuli.md) explains the parameters.
-`python docs/draw_gallery.py` draws this page.
+Use this page to find a stimulus. Each row shows one *generator*, a function that draws a stimulus,
+with its default parameters. The *targets* are the regions that an observer judges, under the names
+that a protocol uses. [Stimuli](stimuli.md) explains how to draw, change and export them.
+
+The grey levels here are proportional to luminance, so an ordinary screen does not show the
+illusions at their true strength. The photograph for `image` comes with scikit-image.
+`python docs/draw_gallery.py` makes this page.
 
 | Picture | Generator | Targets | What people see |
 |---|---|---|---|
