@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -35,6 +36,7 @@ def output_folder(
     try:
         if not overwrite:
             _refuse_to_replace(out, names, record)
+        _check_not_held(out, names)
         is_new = not out.exists()
         out.mkdir(parents=True, exist_ok=True)
         _sweep(out)
@@ -46,6 +48,7 @@ def output_folder(
         yield scratch
         record["files"] = {name: file_digest(scratch / name) for name in _files(scratch, names)}
         (scratch / RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+        _check_not_held(out, names)
         for name in _files(scratch, [*names, RECORD]):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             (scratch / name).replace(out / name)
@@ -107,6 +110,18 @@ def _refuse_to_replace(out: Path, names: Sequence[str], record: Mapping[str, Any
     for name in _files(out, names):
         if written.get(name) != file_digest(out / name):
             raise InputError(f"{out / name} exists and is not as vispsy wrote it. {remedy}")
+
+
+def _check_not_held(out: Path, names: Sequence[str]) -> None:
+    """Windows replaces no file that is open, as in Excel, and the folder would be left half new."""
+    for name in _files(out, [*names, RECORD]) if sys.platform == "win32" else ():
+        try:
+            (out / name).replace(out / name)
+        except PermissionError:
+            raise InputError(
+                f"cannot replace {out / name}. Close the program that has it open, or choose "
+                "another --out."
+            ) from None
 
 
 def _files(folder: Path, names: Sequence[str]) -> Iterator[str]:

@@ -106,7 +106,8 @@ def _is_fit(spec: str) -> bool:
     if spec.partition("@")[0] in names():
         return False
     # Only a drive letter puts a colon in a path; any other marks `module:name`.
-    looks_like_path = ":" not in spec[2:] and (spec.endswith(".json") or "/" in spec)
+    has_folder = "/" in spec or os.sep in spec
+    looks_like_path = ":" not in spec[2:] and (spec.endswith(".json") or has_folder)
     looks_like_path &= "@" not in spec
     exists = Path(spec).is_file() or (Path(spec) / FIT_FILE).is_file()
     return looks_like_path or exists or spec in shipped_fits()
