@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.skips import NO_DATA, is_excused
 from vispsy.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -24,9 +25,9 @@ def pytest_make_collect_report():
 
 
 def _fail_a_skip_in_ci(report):
-    if report.skipped and os.environ.get("CI"):
+    if report.skipped and os.environ.get("CI") and not is_excused(str(report.longrepr)):
         report.outcome = "failed"
-        report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
+        report.longrepr = f"This may not be skipped in CI: {report.longrepr}"
     return report
 
 
@@ -41,7 +42,7 @@ def public_data():
     """Other people's data, which the project may not carry. See docs/development.md."""
     folder = Path(__file__).parents[2] / "shared" / "data"
     if not folder.is_dir():
-        pytest.skip("the public data is not in ../shared/data")
+        pytest.skip(NO_DATA)
     return folder
 
 

@@ -1,5 +1,8 @@
+import sys
+
 import pytest
 
+from tests.skips import IMPOSSIBLE
 from vispsy import InputError
 from vispsy._shared.output import output_folder
 
@@ -28,4 +31,12 @@ def test_failed_work_leaves_earlier_results_whole(tmp_path):
     with pytest.raises(TypeError):
         write(tmp_path, None, {})
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.txt", "results.json"]
+    assert (tmp_path / "a.txt").read_text() == "first"
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason=f"{IMPOSSIBLE}: only Windows holds open files")
+def test_a_file_that_is_open_elsewhere_is_named_and_nothing_is_replaced(tmp_path):
+    write(tmp_path, "first", {})
+    with (tmp_path / "results.json").open("rb"), pytest.raises(InputError, match="Close the"):
+        write(tmp_path, "second", {})
     assert (tmp_path / "a.txt").read_text() == "first"

@@ -99,4 +99,4 @@ def test_everything_but_a_window_works_without_psychopy(tmp_path):
     assert done.stdout.splitlines()[-2:] == [b"status 0", b"status 2"]
     *_, last_of_the_simulation, refusal = done.stderr.splitlines()
     assert last_of_the_simulation.startswith(b"Trials")
-    assert refusal.endswith(b"pip install '.[lab]' in a clone.")
+    assert b"needs PsychoPy" in refusal

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 
 import pytest
 
+from tests.skips import need_linux, need_psychopy
 from vispsy import InputError
 from vispsy.lab.meters import NoReadingError, Photometer
 
 pytestmark = [
-    pytest.mark.skipif(sys.platform != "linux", reason="it needs Linux's pseudo-terminals"),
     pytest.mark.filterwarnings("ignore::DeprecationWarning"),
 ]
 FAULT = None
@@ -103,7 +103,8 @@ def serial_meter(reply):
 @pytest.fixture(autouse=True)
 def _psychopy(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("HOME", str(tmp_path_factory.getbasetemp()))
-    pytest.importorskip("psychopy")
+    need_linux("pseudo-terminals")
+    need_psychopy()
     # A pseudo-terminal has no parity, and some kernels refuse to set any.
     serial = pytest.importorskip("serial")
     for name, value in (("parity", "N"), ("bytesize", 8)):

@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 from tests.lab.examples import CONTRAST_MODEL, DETECTION, MATCHING, rows, untimed, write_protocol
+from tests.skips import IMPOSSIBLE
 from vispsy.lab.runs import read_run
 from vispsy.lab.store import Store, open_store
 
@@ -161,7 +162,7 @@ def test_each_trial_is_synced_and_a_full_disk_stops_the_run(cli, stopped, monkey
     assert resumes_as_if_unbroken(cli)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not let an open file go")
+@pytest.mark.skipif(sys.platform == "win32", reason=f"{IMPOSSIBLE}: Windows keeps an open file")
 def test_a_file_replaced_during_the_run_stops_it(cli, stopped, monkeypatch):
     def replace(store):
         Path(shutil.copy(stopped / "trials.csv", "copy")).replace(stopped / "trials.csv")

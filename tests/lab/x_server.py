@@ -6,11 +6,12 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from tests.skips import need_linux, need_psychopy
 
 _PATIENCE = 180
 
@@ -86,8 +87,8 @@ class Screen:
 
 @contextmanager
 def x_server(folder, size, bits=8):
-    if not find_spec("psychopy"):
-        pytest.skip("PsychoPy is not installed")
+    need_linux("virtual screen")
+    need_psychopy()
     for program in ("Xvfb", "xdotool", "setxkbmap"):
         if not shutil.which(program):
             pytest.skip(f"{program} is not installed")

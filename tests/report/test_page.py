@@ -8,6 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from tests.skips import need_linux
 from vispsy import Stimulus
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.page import Paragraph, Picture, Section, Table, write_page
@@ -37,6 +38,7 @@ def test_figures_are_saved_inside_the_folder(folder):
 
 
 def test_a_browser_shows_the_page_alone_with_text_as_text(folder):
+    need_linux("chromium command")
     browser = shutil.which("chromium") or pytest.skip("chromium is not installed")
     shutil.rmtree(folder / "figures")
     page = folder / "report.html"

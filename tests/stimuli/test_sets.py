@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.skips import need_psychopy
 from vispsy import InputError, stimuli
 from vispsy._shared.recipes import shipped_recipes
 from vispsy.stimuli.design import Block, count, read_design
@@ -119,7 +120,9 @@ def test_each_row_of_the_manifest_redraws_its_stimulus(tmp_path):
 # PsychoPy's own use of pandas and of its other libraries warns.
 @pytest.mark.filterwarnings("ignore")
 def test_psychopy_reads_the_manifest_as_a_conditions_file(tmp_path):
-    data = pytest.importorskip("psychopy.data")
+    need_psychopy()
+    from psychopy import data
+
     write_set(MIXED, tmp_path, Encoding())
     rows = data.importConditions(str(tmp_path / "manifest.csv"))
     assert [row["target_on_dark"] for row in rows] == [40, 50.1, None, None, None]

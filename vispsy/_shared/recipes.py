@@ -33,7 +33,10 @@ _NAMED = re.compile(r"(?:unknown [^']+|cannot convert|unit is) '([^']+)'|(\w+)=.
 class Strict(BaseModel):
     """A table of a recipe. A misspelt key is an error, not a default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Before 2.10, pydantic warns of every key that begins with "model_".
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=()
+    )
 
 
 class Recipe(Strict):

@@ -15,6 +15,7 @@ from vispsy.api.result import FilePath, Savable, Summary
 from vispsy.lab import calibration
 from vispsy.lab.display import Display, Geometry, load_display
 from vispsy.lab.experiment import now
+from vispsy.lab.installation import require_psychopy
 from vispsy.lab.monitors import read_monitor
 from vispsy.lab.photometry import measure_display
 from vispsy.lab.readings import Readings, read_readings
@@ -130,6 +131,8 @@ def calibrate(
         if taken:
             calibration.fit_curve(taken)
         _geometry(given, taken.geometry if taken else {"width_px": 1, "height_px": 1})
+    if not taken:
+        require_psychopy()
 
     record = {"command": "calibrate", "readings": taken.checksum if taken else now(), **given}
     record |= {"verify": profile.date, "tolerance": tolerance} if profile else {}

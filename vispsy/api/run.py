@@ -19,6 +19,7 @@ from vispsy.api.result import FilePath, Result, Summary
 from vispsy.lab.carrying import carry
 from vispsy.lab.controls import EscapePressedError
 from vispsy.lab.experiment import run_trials
+from vispsy.lab.installation import require_psychopy
 from vispsy.lab.marks import check_corner
 from vispsy.lab.plan import plan_trials
 from vispsy.lab.preflight import check_design
@@ -27,7 +28,6 @@ from vispsy.lab.runs import RUN, Run, read_run, read_run_trials
 from vispsy.lab.simulated import SimulatedObserver, check_model
 from vispsy.lab.sitting import WAIVABLE, seat_person
 from vispsy.lab.store import check_observer, open_store
-from vispsy.lab.window import require_psychopy
 from vispsy.models.loading import load_models
 from vispsy.models.parameters import describe
 from vispsy.report.page import Paragraph
@@ -161,12 +161,12 @@ def run(
         protocol=recipe,
         display=profile.model_dump(mode="json") if profile else None,
     )
+    if model is None:
+        require_psychopy()
     with open_store(folder, record, home) as store:
         with progress_bar("Checking the design") as progress:
             carry(store, home or Path(), functions, progress)
             check_design(store, profile, photodiode, progress)
-            if model is None:
-                require_psychopy()
         with suppress(EscapePressedError), progress_bar("Trials") as progress:
             if model is not None:
                 stand_in = SimulatedObserver(model, list(map(store.scene, store.plan)))

@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -21,17 +20,8 @@ from vispsy.lab.window_events import listen
 _FASTEST_DISPLAY = 500
 
 
-def require_psychopy() -> None:
-    if find_spec("psychopy") is None:
-        raise InputError(
-            "showing a window needs PsychoPy, which is not installed. Install vispsy with its lab "
-            "extra: pip install '.[lab]' in a clone."
-        )
-
-
 @contextmanager
 def open_window(bits: int, screen: int) -> Iterator["Window"]:
-    require_psychopy()
     if sys.platform == "win32":  # Or Windows would stretch the window by its scaling.
         with suppress(OSError, AttributeError):
             ctypes.windll.shcore.SetProcessDpiAwareness(2)

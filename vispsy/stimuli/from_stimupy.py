@@ -1,12 +1,14 @@
 """Any stimulus of stimupy (Schmittwilken, Maertens & Vincent 2023) as a `Stimulus`."""
 
 import inspect
+import itertools
 import json
 import pkgutil
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Annotated, Any
 
 import numpy as np
@@ -92,12 +94,21 @@ def _find(name: str) -> Callable[..., Drawing]:
     return getattr(module, function)
 
 
+class _Cycle(itertools.cycle):  # type: ignore[type-arg]
+    """stimupy leaves a spent cycle in a drawing, and copies it, which Python 3.14 cannot."""
+
+    def __deepcopy__(self, memo: object) -> "_Cycle":
+        return self
+
+
 def import_stimupy(module: str) -> ModuleType:
     # Importing stimupy seeds numpy's global generator, which may be shuffling a user's trials.
     state = np.random.get_state()  # noqa: NPY002
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            if sys.version_info >= (3, 14):
+                vars(import_module("stimupy.stimuli"))["itertools"] = SimpleNamespace(cycle=_Cycle)
             return import_module(f"stimupy.{module}")
     except FileNotFoundError:
         raise InputError(f"the installed stimupy lacks the data files of {module}.") from None
