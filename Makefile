@@ -3,9 +3,15 @@ VENV ?= .venv
 DATA ?= ../shared/data
 # The release that the networks are tested with. Any other from 2.4 on should do.
 TORCH ?= torch==2.13.0
+OLDEST ?= 3.10
+NEWEST ?= 3.14
+# What test-oldest and test-newest give to pytest.
+TESTS ?= -n auto
 BIN := $(VENV)/bin
+UV := $(BIN)/uv
 
-.PHONY: demo test test-networks bench leaderboard system-packages
+.PHONY: demo test test-networks test-oldest test-newest docs bench leaderboard
+.PHONY: environments system-packages
 
 demo: $(VENV)/.installed
 	$(BIN)/vispsy score white-noise --out results
@@ -16,10 +22,17 @@ test:
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n auto
+	$(MAKE) docs
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-networks: $(VENV)/.installed-networks
 	$(BIN)/pytest -q tests/networks
+
+test-oldest test-newest: test-%: $(VENV)/%/.installed system-packages
+	$(VENV)/$*/bin/pytest -q $(TESTS)
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m timing
@@ -27,20 +40,40 @@ bench: $(VENV)/.installed
 leaderboard: $(VENV)/.installed
 	$(BIN)/python docs/draw_leaderboard.py $(DATA)
 
+environments: system-packages $(VENV)/.installed-networks $(VENV)/oldest/.installed \
+	$(VENV)/newest/.installed
+
 system-packages:
 	sh .ci/system-packages
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+$(UV): | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+$(VENV)/.installed-dev: pyproject.toml | $(UV)
+	$(UV) pip install --quiet --python $(VENV) --editable '.[dev]'
 	touch $@
 
-$(VENV)/.installed-networks: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet '$(TORCH)' --editable '.[networks]' hypothesis pytest
+# With pip, whose settings may point to a build of PyTorch without CUDA, which is gigabytes smaller.
+$(VENV)/.installed-networks: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --no-compile '$(TORCH)' --editable '.[networks]'
+	touch $@
+
+# The test tools are the newest that leave each of vispsy's own dependencies at its lowest.
+$(VENV)/oldest/.installed: pyproject.toml | $(UV)
+	sh .ci/environment $(UV) $(OLDEST) $(@D)
+	$(UV) pip install --quiet --python $(@D) --resolution lowest-direct --editable '.[cluster,lab]'
+	$(UV) pip freeze --quiet --python $(@D) --exclude-editable >$(@D)/lowest.txt
+	$(UV) pip install --quiet --python $(@D) --constraints $(@D)/lowest.txt --editable '.[test]'
+	touch $@
+
+$(VENV)/newest/.installed: pyproject.toml | $(UV)
+	sh .ci/environment $(UV) $(NEWEST) $(@D)
+	$(UV) pip install --quiet --python $(@D) --editable '.[test]'
 	touch $@
