@@ -10,7 +10,7 @@ TESTS ?= -n auto
 BIN := $(VENV)/bin
 UV := $(BIN)/uv
 
-.PHONY: demo test test-networks test-oldest test-newest docs bench leaderboard
+.PHONY: demo test test-networks test-oldest test-newest lint docs bench leaderboard
 .PHONY: environments system-packages
 
 demo: $(VENV)/.installed
@@ -18,11 +18,7 @@ demo: $(VENV)/.installed
 
 test:
 	$(MAKE) --jobs 2 $(VENV)/.installed-dev system-packages
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
-	$(MAKE) docs
+	$(MAKE) --jobs 2 lint docs
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 test-networks: $(VENV)/.installed-networks
@@ -30,6 +26,12 @@ test-networks: $(VENV)/.installed-networks
 
 test-oldest test-newest: test-%: $(VENV)/%/.installed system-packages
 	$(VENV)/$*/bin/pytest -q $(TESTS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/mkdocs build --strict
