@@ -9,6 +9,8 @@ NEWEST ?= 3.14
 TESTS ?= -n auto
 BIN := $(VENV)/bin
 UV := $(BIN)/uv
+# uv compiles nothing as it installs, so each process would otherwise compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-networks test-oldest test-newest lint docs bench leaderboard
 .PHONY: environments system-packages

@@ -99,7 +99,7 @@ def test_a_mistake_is_named(frame, keys, message):
 
 def test_a_bad_cell_is_named_by_its_row(frame):
     with pytest.raises(InputError, match="the DataFrame, row 4: match 'x'"):
-        benchmark(frame.astype(object).replace({frame["match"][4]: "x"}))
+        benchmark(frame.assign(match=[*frame["match"][:4], "x", *frame["match"][5:]]))
 
 
 def test_a_built_in_benchmark_takes_its_settings_and_no_others():

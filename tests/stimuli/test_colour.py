@@ -50,6 +50,7 @@ def test_kims_directions_give_the_cone_contrasts_of_their_thresholds(public_data
         None,
         delimiter=",",
         names=True,
+        encoding="utf-8",
     )
     for row in table[(table["luminance"] == 40) & (table["frequency"] == 1)]:
         shown = make("chromatic-gabor", direction=str(row["direction"]), contrast=row["threshold"])

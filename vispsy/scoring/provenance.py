@@ -22,7 +22,8 @@ def trace_of(
 ) -> Trace:
     """Short hashes of the group's means, and of each observer's means and trials."""
     own = conditions.drop(columns=["observed", "se", "weight", "scored"])
-    names = [_name(row) for row in own.itertuples(index=False)]
+    # With the index, because pandas 2 gives no rows of a table without columns.
+    names = [_name(row[1:]) for row in own.itertuples()]
     series = [_series(names, conditions["observed"])]
     if observers is not None:
         series += [_series(names, observers[each]) for each in observers.columns[:_MOST_OBSERVERS]]
