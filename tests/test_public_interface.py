@@ -70,3 +70,11 @@ def test_every_model_is_a_frozen_dataclass(name):
 def test_help_starts_without_the_heavy_imports():
     program = "import sys, vispsy.cli; print(*{'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+
+
+def test_listing_the_models_imports_only_what_describes_them():
+    program = (
+        "import sys, vispsy; vispsy.models.names(); "
+        "print(*{'joblib', 'numba', 'pandas', 'scipy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""

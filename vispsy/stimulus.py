@@ -2,10 +2,11 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, wraps
+from typing import Any, Literal, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,6 +20,7 @@ D65 = (0.3127, 0.3290)
 """The CIE 1931 x and y of grey, and so of a stimulus that has no colour."""
 GREY_XYZ = np.array([D65[0], D65[1], 1 - sum(D65)]) / D65[1]
 
+Result = TypeVar("Result")
 Looks = Literal["lighter", "larger", "stronger", "further right", "the same"]
 
 
@@ -118,6 +120,20 @@ class Stimulus:
         )
 
 
+def once_each(compute: Callable[[Stimulus], Result]) -> Callable[[Stimulus], Result]:
+    """Keep a function's result for as long as the stimulus lives, whose pixels never change."""
+    results: WeakKeyDictionary[Stimulus, Result] = WeakKeyDictionary()
+
+    @wraps(compute)
+    def once(stimulus: Stimulus) -> Result:
+        if stimulus not in results:
+            results[stimulus] = compute(stimulus)
+        return results[stimulus]
+
+    return once
+
+
+@once_each
 def pixels_digest(stimulus: Stimulus) -> str:
     """Equal only for equal luminances, colours, resolutions, whites and targets."""
     digest = hashlib.sha1(stimulus.luminance.data, usedforsecurity=False)

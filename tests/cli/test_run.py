@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -77,14 +78,21 @@ def test_a_design_is_refused_before_any_window(cli, text, changes, reason):
     assert not Path("r").exists()
 
 
-def test_one_noise_sample_out_of_range_is_found(cli):
-    noise = '{ generator = "white-noise", size = 8.0, bars = 4, noise_sd = 10.5 }'
+@pytest.mark.parametrize(
+    ("levels", "reason"),
+    [
+        ("noise_sd = 10.5", "outside 0 to white"),
+        ("noise_sd = 4.5, mean = 80.0, white = 200.0", "the display gives"),
+    ],
+)
+def test_one_noise_sample_out_of_range_is_found(cli, levels, reason):
+    noise = f'{{ generator = "white-noise", size = 8.0, bars = 4, {levels} }}'
     changes = {"stimulus": noise, "targets": '["target", "patch"]', "factors": "{}", "practice": 0}
     command = ("--observer", "a", "--display", write_display("display.json"), *SIMULATE)
     few = write_protocol("few.toml", **changes, repeats=1)
     assert cli("run", few, *command).status == 0
     many = write_protocol("many.toml", **changes, repeats=60)
-    assert "many cannot show" in cli("run", many, *command).refusal()
+    assert re.search(f"many cannot show.*{reason}", cli("run", many, *command).refusal())
 
 
 def test_everything_but_a_window_works_without_psychopy(tmp_path):

@@ -1,4 +1,4 @@
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vispsy
-from vispsy.models.readouts import target_means
+from vispsy.models.readouts import mean_responses, target_means
 from vispsy.models.stored_fit import read_fit
 from vispsy.replication.illusions import illusion_effect
 
@@ -83,3 +83,26 @@ def test_it_shows_the_two_classic_illusions(illusion):
 
 def test_its_defaults_are_the_shipped_fit():
     assert asdict(MODEL) == pytest.approx(read_fit("white-noise-band-gain").parameters, rel=0.01)
+
+
+@given(st.integers(20, 45), st.integers(20, 45), st.integers(0, 99), st.floats(1, 5))
+def test_the_shortcut_to_target_means_agrees_with_the_whole_response(rows, columns, seed, peak):
+    random = np.random.default_rng(seed)
+    y, x = np.indices((rows, columns))
+    image = 0.5 + 0.2 * np.sin(0.9 * x + 0.7 * y) + random.uniform(-0.1, 0.1, x.shape)
+    targets = {"corner": (y < 5) & (x < 7), "scattered": random.random(x.shape) < 0.1}
+    stimulus = vispsy.Stimulus(image, 10, targets=targets)
+    for model in (MODEL, replace(MODEL, frequency=peak, slope=-0.3)):
+        expected = target_means(model.predict(stimulus), stimulus)
+        assert mean_responses(model, stimulus) == pytest.approx(expected, abs=2e-7)
+
+
+def test_the_shortcut_warns_out_of_range_and_is_not_inherited():
+    class Flat(type(MODEL)):
+        def predict(self, stimulus):
+            return np.full(stimulus.luminance.shape, 7.0)
+
+    coarse = vispsy.stimuli.make("white", ppd=8)
+    with pytest.warns(RuntimeWarning, match="band-gain does not hold below 10"):
+        mean_responses(MODEL, coarse)
+    assert set(mean_responses(Flat(), coarse).values()) == {7}

@@ -5,13 +5,11 @@ takes each function's bytecode, and the globals, classes and modules that it rea
 """
 
 import dis
-import site
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,6 +17,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from joblib.hashing import NumpyHasher
+
+from vispsy._shared.user_code import is_users_module, library_folders
 
 # These hold no behaviour, or hold it in a form that the class's functions repeat.
 _BOOKKEEPING = ("__dataclass_", "__pydantic_", "_abc_", "__dict__", "__weakref__", "__slotnames__")
@@ -37,20 +37,6 @@ def modules_behind(value: Any) -> list[str]:
     hasher = _Hasher(files=False)
     hasher.hash(value)
     return sorted(name for name in hasher.modules - {"__main__"} if name in sys.modules)
-
-
-def is_users_module(name: str | None) -> bool:
-    """Neither vispsy nor an installed library, for which a version number stands."""
-    top = (name or "__main__").partition(".")[0]
-    if top == "vispsy" or top in sys.stdlib_module_names:
-        return False
-    file = getattr(sys.modules.get(top), "__file__", None)
-    return top == "__main__" or file is None or not file.startswith(_library_folders())
-
-
-@cache
-def _library_folders() -> tuple[str, ...]:
-    return (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
 
 
 class _Hasher(NumpyHasher):
@@ -129,7 +115,7 @@ def _imported_inside(code: CodeType) -> Iterator[ModuleType]:
     for name in _imports(code):
         with suppress(Exception):  # The function will meet the fault itself.
             spec = find_spec(name.partition(".")[0])
-            if spec and spec.has_location and not str(spec.origin).startswith(_library_folders()):
+            if spec and spec.has_location and not str(spec.origin).startswith(library_folders()):
                 yield import_module(name)
 
 

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import ConfigDict, Field, PydanticUserError, TypeAdapter, ValidationError
@@ -38,10 +38,9 @@ class Parameter:
     name: str
     default: Any
     annotation: Any
-    adapter: TypeAdapter[Any]
     has_unit: bool = True  # If so, one without a hint is a plain ratio.
 
-    @property
+    @cached_property
     def hint(self) -> str:
         """The unit, or the allowed values."""
         return _hint(self.annotation)
@@ -50,6 +49,13 @@ class Parameter:
     def is_file(self) -> bool:
         return self.hint == "file"
 
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        try:
+            return TypeAdapter(self.annotation, config=_CONFIG)
+        except PydanticUserError:  # A dataclass brings its own configuration.
+            return TypeAdapter(self.annotation)
+
     def check(self, owner: str, value: Any) -> Any:
         """`value` as the annotated type. Text, as typed on a command line, is converted."""
         if hasattr(value, "tolist") and (
@@ -57,7 +63,7 @@ class Parameter:
         ):
             value = value.tolist()
         try:
-            return self.adapter.validate_python(value)
+            return self._adapter.validate_python(value)
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "it should")
             raise InputError(f"{owner}: {self.name}={value!r} is not valid: {reason}.") from None
@@ -82,15 +88,8 @@ def parameters_of(factory: Callable[..., Any]) -> dict[str, Parameter]:
     for name, given in inspect.signature(factory).parameters.items():
         if given.kind not in (given.VAR_POSITIONAL, given.VAR_KEYWORD):
             kind = hints.get(name, _LIKE_DEFAULT.get(type(given.default), Any))
-            parameters[name] = Parameter(name, given.default, kind, _adapter(kind))
+            parameters[name] = Parameter(name, given.default, kind)
     return parameters
-
-
-def _adapter(annotation: Any) -> TypeAdapter[Any]:
-    try:
-        return TypeAdapter(annotation, config=_CONFIG)
-    except PydanticUserError:  # A dataclass brings its own configuration.
-        return TypeAdapter(annotation)
 
 
 def resolve(owner: str, factory: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,7 +1,10 @@
 """A user's own model or generator, named as `module:name`."""
 
+import site
 import sys
+import sysconfig
 import traceback
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -38,3 +41,17 @@ def blamed(what: str, error: Exception) -> InputError:
     return InputError(
         f"{what} raised {type(error).__name__} at {place.filename}, line {place.lineno}: {error}."
     )
+
+
+def is_users_module(name: str | None) -> bool:
+    """Neither vispsy nor an installed library, for which a version number stands."""
+    top = (name or "__main__").partition(".")[0]
+    if top == "vispsy" or top in sys.stdlib_module_names:
+        return False
+    file = getattr(sys.modules.get(top), "__file__", None)
+    return top == "__main__" or file is None or not file.startswith(library_folders())
+
+
+@cache
+def library_folders() -> tuple[str, ...]:
+    return (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))

@@ -100,6 +100,7 @@ def run(
     screen: int = 0,
     photodiode: str | None = None,
     waive: Collection[str] = (),
+    jobs: int = 0,
 ) -> SavedRun:
     """Run an experiment. The same call resumes one that was stopped.
 
@@ -118,6 +119,7 @@ def run(
         screen: which screen, from 0.
         photodiode: the corner for a patch that is white while a stimulus is on, such as "top-left".
         waive: "ramp", "refresh" or "sound", to run though that check fails. It is recorded.
+        jobs: worker processes for a simulated observer; 0 is one for each core.
     """
     functions: dict[str, Generator] = {}
     if not isinstance(protocol, Mapping) and Path(protocol, RUN).is_file():
@@ -169,7 +171,8 @@ def run(
             check_design(store, profile, photodiode, progress)
         with suppress(EscapePressedError), progress_bar("Trials") as progress:
             if model is not None:
-                stand_in = SimulatedObserver(model, list(map(store.scene, store.plan)))
+                scenes = list(map(store.scene, store.plan))
+                stand_in = SimulatedObserver(model, scenes, store.saved, jobs)
                 run_trials(store, stand_in, progress=progress)
             else:
                 options: dict[str, Any] = {"screen": screen, "waive": waive}

@@ -1,5 +1,7 @@
 """The `vispsy` command. Each command imports what it needs when it runs, to keep `--help` quick."""
 
+import atexit
+import gc
 import pkgutil
 import signal
 import sys
@@ -38,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     spell_out_missing_symbols()
     if arguments is None:  # Stopped by a job scheduler, it tidies up as for Ctrl-C.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        # Libraries make a million lasting objects, which Python would search over and over.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     try:
         with convergence_notes() as notes:
             # joblib replaces a worker whose caches have grown. No work is lost.

@@ -8,6 +8,8 @@ from vispsy.lab.display import Display
 from vispsy.lab.marks import centred, photodiode_patch
 from vispsy.lab.scene import Scene
 from vispsy.lab.store import Store
+from vispsy.numerics.deferred import fft
+from vispsy.stimulus import Stimulus
 
 
 def check_design(
@@ -25,10 +27,20 @@ def check_design(
     for planned in store.plan[store.saved :]:
         scene = store.scene(planned)
         scenes[planned.condition, planned.seed if display and scene.is_random else 0] = scene
-    for done, scene in enumerate(scenes.values()):
+    laid_out: set[object] = set()
+    # By condition, since its noise samples share their spectrum.
+    for done, ((condition, _), scene) in enumerate(sorted(scenes.items())):
         progress(done, len(scenes))
         try:
-            _check_scene(scene, display, photodiode)
+            with fft.set_workers(-1):
+                parts = _parts_at_ends(scene)
+                layout = (condition, *(part.luminance.shape for part in parts))
+                if display and layout in laid_out and not scene.protocol.kind.shows_reference:
+                    for part in parts:
+                        display.check_range(part.luminance)
+                else:
+                    _check_scene(scene, display, photodiode)
+            laid_out.add(layout)
         except InputError as error:
             raise InputError(f"{store.run.name} cannot show {scene.condition}: {error}") from None
     progress(len(scenes), len(scenes))
@@ -51,10 +63,16 @@ def brightest(store: Store) -> float:
     return max(store.run.protocol.background, *whites)
 
 
+def _parts_at_ends(scene: Scene) -> list[Stimulus]:
+    """Once a frame of the same sizes has passed, only their luminances can fail."""
+    ends = ([value] * scene.dials for value in scene.grid[[0, -1]])
+    return [scene.drawn(part) for values in ends for part in scene.parts(values)]
+
+
 def _check_scene(scene: Scene, display: Display | None, photodiode: str | None) -> None:
     protocol = scene.protocol
     frames = [scene.lowest(), scene.draw([scene.grid[-1]] * scene.dials)]
-    if len(scene.grid) > 1 and frames[0].checksum == frames[1].checksum:
+    if len(scene.grid) > 1 and _look_alike(*frames):
         raise InputError(f"{protocol.variable.parameter} changes nothing. Choose another variable.")
     if protocol.kind.shows_reference:
         frames += [scene.reference(), scene.blank()]
@@ -75,3 +93,9 @@ def _check_scene(scene: Scene, display: Display | None, photodiode: str | None) 
                 f"the faintest test spans under two of the display's {display.bits}-bit levels. "
                 "Set dither = true, or raise the variable's lowest value."
             )
+
+
+def _look_alike(first: Stimulus, second: Stimulus) -> bool:
+    # The means nearly always tell them apart, and cost far less than the checksums.
+    apart = abs(first.luminance.mean() - second.luminance.mean()) > 1e-5 * first.white
+    return not apart and first.checksum == second.checksum

@@ -14,8 +14,12 @@ from vispsy.lab.conditions import Condition
 from vispsy.lab.plan import stream
 from vispsy.lab.protocol import Protocol
 from vispsy.stimuli.comparison import ROLES, beside
+from vispsy.stimuli.kept import KeptStimuli
 from vispsy.stimuli.registry import GENERATORS, checked_parameters, is_own, make, stamped
 from vispsy.stimulus import Stimulus
+
+# While the comparison changes, the standard beside it stays the same.
+_DRAWN = KeptStimuli(64e6)
 
 
 @dataclass(frozen=True)
@@ -125,7 +129,7 @@ class Scene:
         name = parameters.pop("generator")
         if is_own(name):
             return stamped(self._carried(name).draw(part.table, part.moved), name, parameters)
-        return grey_only(make(name, **parameters))
+        return grey_only(_DRAWN.get(name, parameters, lambda: make(name, **parameters)))
 
     def _stated(self) -> list[dict[str, Any]]:
         stimulus, comparison = self.condition.stimulus, self.condition.comparison

@@ -1,11 +1,13 @@
 """A model in the observer's seat. Each procedure says how it answers, from what it sees here."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from vispsy._shared.errors import InputError
+from vispsy.lab.ahead import SettingsAhead
 from vispsy.lab.observer import Dials, Question, Timing
 from vispsy.lab.panel import Panel
 from vispsy.lab.plan import stream
@@ -30,10 +32,11 @@ class SimulatedObserver:
     """Its noise comes from each trial's seed, so a resumed run answers as an unbroken one does.
 
     `scenes` are those of the whole plan. From them it knows the noise, and the range of stimuli.
+    The first `saved` of them have been sat already.
     """
 
-    def __init__(self, model: Model, scenes: Sequence[Scene]) -> None:
-        self._model = model
+    def __init__(self, model: Model, scenes: Sequence[Scene], saved: int, jobs: int) -> None:
+        self._model, self._to_come, self._jobs = model, scenes[saved:], jobs
         self._last: dict[Any, tuple[Any, Any]] = {}
         self._samples: dict[str, list[Scene]] = {}
         for scene in scenes:
@@ -50,7 +53,8 @@ class SimulatedObserver:
         """Nor does it learn."""
 
     def adjust(self, dials: Dials) -> tuple[bool, Timing]:
-        for wanted in self.noisy_setting(dials.scene):
+        exact = self._ahead.next_setting(dials.scene)
+        for wanted in self.noisy_setting(dials.scene, exact):
             dials.turn(int(np.abs(dials.grid - wanted).argmin()) - dials.steps[dials.selected])
             dials.select(1)
         return True, Timing()
@@ -58,9 +62,9 @@ class SimulatedObserver:
     def choose(self, question: Question) -> tuple[int, Timing]:
         return question.model_answer(self), Timing()
 
-    def noisy_setting(self, scene: Scene) -> list[float]:
+    def noisy_setting(self, scene: Scene, exact: list[float] | None = None) -> list[float]:
         protocol = scene.protocol
-        exact = self._remembered(
+        exact = exact or self._remembered(
             (str(scene.condition), scene.swap),
             scene.lowest().checksum,
             lambda: protocol.judge.setting(self._model, scene),
@@ -97,6 +101,10 @@ class SimulatedObserver:
             return min(every), max(every)
 
         return self._remembered("range", None, ends)
+
+    @cached_property
+    def _ahead(self) -> SettingsAhead:
+        return SettingsAhead(self._model, self._to_come, self._jobs)
 
     def _remembered(self, key: Any, look: str | None, compute: Callable[[], Result]) -> Result:
         """Only the last answer for each key is kept, so that fresh noise cannot fill the memory."""

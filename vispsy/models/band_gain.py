@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
 import numpy as np
-from scipy.special import softmax
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Checked, Frequency, Positive, Unit
 from vispsy.models.ranges import Range
 from vispsy.models.registry import MODELS
+from vispsy.numerics.deferred import special
 from vispsy.numerics.pieces import staggered
-from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_power
-from vispsy.stimulus import Stimulus
+from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_means, wedge_power
+from vispsy.stimulus import Stimulus, once_each
 
 # In c/deg. It only says where `frequency` is quoted: another value gives the same models.
 _REFERENCE = 0.5
@@ -43,14 +43,33 @@ class BandGain(Checked):
     slope: float = 0.1
 
     def predict(self, stimulus: Stimulus) -> Array:
-        check_memory(stimulus.luminance.shape, bytes_per_pixel=64)
-        luminance = stimulus.luminance
-        image = np.subtract(luminance, luminance.mean(), out=staggered(luminance.shape))
-        image /= stimulus.white
-        frequencies = ring_frequencies(image.shape) * stimulus.ppd
-        relative = frequencies / _REFERENCE
+        image = _contrast(stimulus)
+        return wedge_filter(image, self._gains(wedge_power(image), stimulus)).astype(np.float64)
 
+    def _target_means(self, stimulus: Stimulus) -> dict[str, float]:
+        power, means = _by_wedge_and_ring(stimulus)
+        gains = self._gains(power, stimulus)
+        return {name: float((gains * each).sum()) for name, each in means.items()}
+
+    def _gains(self, power: Array, stimulus: Stimulus) -> Array:
+        frequencies = ring_frequencies(stimulus.luminance.shape) * stimulus.ppd
+        relative = frequencies / _REFERENCE
         octaves = np.log2(frequencies)[:, None] - np.log2(self.frequency * relative**self.tracking)
-        energy = wedge_power(image) @ np.exp(-((octaves / self.bandwidth) ** 2))
-        share = softmax(self.exponent / 2 * np.log(energy + np.finfo(float).tiny), axis=0)
-        return wedge_filter(image, relative**self.slope * (1 - share)).astype(np.float64)
+        energy = power @ np.exp(-((octaves / self.bandwidth) ** 2))
+        share = special.softmax(self.exponent / 2 * np.log(energy + np.finfo(float).tiny), axis=0)
+        return relative**self.slope * (1 - share)
+
+
+def _contrast(stimulus: Stimulus) -> Array:
+    luminance = stimulus.luminance
+    check_memory(luminance.shape, bytes_per_pixel=64)
+    image = np.subtract(luminance, luminance.mean(), out=staggered(luminance.shape))
+    image /= stimulus.white
+    return image
+
+
+@once_each
+def _by_wedge_and_ring(stimulus: Stimulus) -> tuple[Array, dict[str, Array]]:
+    """The power, and each target's means. They depend on no parameter, so serve a whole fit."""
+    image, targets = _contrast(stimulus), stimulus.targets
+    return wedge_power(image), dict(zip(targets, wedge_means(image, targets.values()), strict=True))

@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
-from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.parameters import Checked, Frequency
 from vispsy.models.discrimination import ANCHOR_CONTRAST, anchor_distance, minkowski_between
+from vispsy.numerics.deferred import fft
 from vispsy.stimulus import Stimulus
 
 PoolingExponent = Annotated[float, Field(ge=1, le=20)]

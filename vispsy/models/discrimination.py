@@ -12,12 +12,12 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy.models.external_noise import NoisyBackground
 from vispsy.models.registry import Model, kind_of, respond
+from vispsy.numerics.deferred import special
 from vispsy.numerics.pieces import PIECE
 from vispsy.stimulus import Stimulus
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
-from scipy import fft, special
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
@@ -19,6 +18,7 @@ from vispsy.models.dn import DN
 from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_wc import DNWC
 from vispsy.models.registry import MODELS
+from vispsy.numerics.deferred import fft, special
 from vispsy.stimulus import GREY_XYZ, Stimulus
 
 _CONES = np.array([[0.2434, 0.8524, -0.0516], [-0.3954, 1.1642, 0.0837], [0, 0, 0.6225]])

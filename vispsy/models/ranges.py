@@ -5,10 +5,10 @@ A model states its own as the class attribute `holds`. docs/ranges.md says how e
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from vispsy._shared.convergence import RangeWarning
@@ -48,7 +48,7 @@ _PUBLISHED = {
     "wc2d": _FIELDS,
     "lhe3d": _LIFTED_FIELDS,
     "wc3d": _LIFTED_FIELDS,
-    # Their kernels are a few pixels of a display of 64 px/deg.
+    # Their kernels were fitted in pixels, on a display of 64 px/deg.
     "inrf-iq": Range(ppd=(16, math.inf), field=(1, math.inf)),
     "inrf-iq-2023": Range(ppd=(32, math.inf), field=(1, math.inf)),
 }
@@ -63,10 +63,14 @@ def guard_range(name: str, factory: Factory) -> Factory:
         kind.holds = _PUBLISHED[name]
     elif not hasattr(kind, "holds"):
         kind.holds = _BY_KIND.get(getattr(kind, "kind", ""), Range())
-    unguarded = kind.predict
+    for method in filter(partial(hasattr, kind), ("predict", "_target_means")):
+        setattr(kind, method, _guarded(name, getattr(kind, method)))
+    return factory
 
+
+def _guarded(name: str, unguarded: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(unguarded)
-    def predict(self: Any, stimulus: Stimulus, *more: Any, **options: Any) -> Any:
+    def guarded(self: Any, stimulus: Stimulus, *more: Any, **options: Any) -> Any:
         for fault in () if _INSIDE_A_MODEL.get() else self.holds.faults(stimulus):
             warnings.warn(f"{name} does not hold {fault}.", RangeWarning, stacklevel=2)
         outside = _INSIDE_A_MODEL.set(True)
@@ -75,5 +79,4 @@ def guard_range(name: str, factory: Factory) -> Factory:
         finally:
             _INSIDE_A_MODEL.reset(outside)
 
-    kind.predict = predict
-    return factory
+    return guarded

@@ -3,12 +3,23 @@
 import numpy as np
 
 from vispsy._shared.arrays import Array, Mask
+from vispsy.models.registry import Model, brightness
 from vispsy.stimulus import Stimulus
 
 
 def target_means(response: Array, stimulus: Stimulus) -> dict[str, float]:
     """The mean response in each of the stimulus's targets."""
     return {name: float(response[mask].mean()) for name, mask in stimulus.targets.items()}
+
+
+def mean_responses(model: Model, stimulus: Stimulus) -> dict[str, float]:
+    """The `target_means` of a model's response, by its own shortcut if it has one."""
+    # A subclass may predict otherwise, so it does not inherit the shortcut.
+    if shortcut := vars(type(model)).get("_target_means"):
+        means = shortcut(model, stimulus)
+        if np.isfinite(list(means.values())).all():
+            return means
+    return target_means(brightness(model, stimulus), stimulus)
 
 
 def target_centres(response: Array, stimulus: Stimulus) -> dict[str, float]:

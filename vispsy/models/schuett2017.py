@@ -6,8 +6,6 @@ from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
-from scipy import fft
-from scipy.interpolate import PchipInterpolator
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
@@ -21,6 +19,7 @@ from vispsy.models.channels import (
     orientation_weights,
 )
 from vispsy.models.registry import MODELS
+from vispsy.numerics.deferred import fft, interpolate
 from vispsy.numerics.log_gabor import periodic_samples
 from vispsy.stimulus import Stimulus
 
@@ -151,7 +150,7 @@ def neural_gains(csf: Duration) -> Array:
     frequencies, knots = _NEURAL_CSF[csf]
     steps = (np.arange(SIDE) - SIDE // 2) / FIELD
     radius = np.hypot(steps[:, None], steps)
-    curve = PchipInterpolator(np.log2([0.05, *frequencies, 100]), [0.01, *knots, 0])
+    curve = interpolate.PchipInterpolator(np.log2([0.05, *frequencies, 100]), [0.01, *knots, 0])
     gains = curve(np.log2(np.maximum(radius, 0.05))).clip(0) * (radius > 0)
     return gains.astype(np.float32)
 

@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
-from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
@@ -15,6 +14,7 @@ from vispsy.models.background import background_of
 from vispsy.models.contrast_model import PoolingExponent
 from vispsy.models.discrimination import minkowski_between
 from vispsy.models.registry import MODELS
+from vispsy.numerics.deferred import fft
 from vispsy.stimulus import Stimulus
 
 _BYTES_PER_PIXEL = 64

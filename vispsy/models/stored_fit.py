@@ -11,8 +11,8 @@ from platformdirs import user_state_path
 from pydantic import BaseModel, Field
 
 from vispsy._shared.documents import read_document
-from vispsy._shared.fingerprint import is_users_module
 from vispsy._shared.recipes import shipped_recipes
+from vispsy._shared.user_code import is_users_module
 
 FIT_FILE = "fit.json"
 

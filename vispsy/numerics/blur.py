@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from vispsy._shared.arrays import Array
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.deferred import ndimage
 from vispsy.numerics.gaussian import gaussian_weights
 from vispsy.numerics.nodes import nodes_for, widths_to
 from vispsy.numerics.pieces import PIECE, Rows

@@ -6,11 +6,12 @@ sparse matrix filters and folds the spectrum, and a small inverse FFT gives the 
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy import fft, sparse
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.deferred import fft, sparse
 
 ORIENTATIONS = 8
 ANGLES = np.arange(ORIENTATIONS) * np.pi / ORIENTATIONS
@@ -78,9 +79,7 @@ def _samples(spectrum: Array, cycles: tuple[float, float], shape: tuple[int, int
 
 
 @lru_cache(maxsize=128)
-def _folding(
-    given: tuple[int, int], cycles: tuple[float, float], shape: tuple[int, int]
-) -> sparse.csr_array:
+def _folding(given: tuple[int, int], cycles: tuple[float, float], shape: tuple[int, int]) -> Any:
     down, right = np.ix_(*(np.arange(length) - length // 2 for length in given))
     aliases = ((down % shape[0]) * shape[1] + right % shape[1]).ravel()
     blocks = []

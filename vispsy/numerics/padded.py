@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.deferred import fft
 
 # In widths: beyond this a Gaussian is under a millionth of its peak.
 _REACH = 5.3

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.deferred import fft
 
 _RINGS_PER_OCTAVE = 12
 ANGLES = np.arange(16) * np.pi / 16

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.deferred import fft
 from vispsy.numerics.pieces import PIECE, by_rows, staggered
 
 ORIENTATIONS = (0.0, 45.0, 90.0, 135.0)

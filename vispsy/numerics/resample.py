@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy import fft
 
 from vispsy._shared.arrays import Array
+from vispsy.numerics.deferred import fft
 from vispsy.numerics.pieces import by_rows, staggered
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg
 
 from vispsy._shared.arrays import Array
 from vispsy.numerics.blur import NARROWEST, gaussian_blur, grow, shrink
+from vispsy.numerics.deferred import linalg
 from vispsy.numerics.gaussian import gaussian_weights
 from vispsy.numerics.pieces import Rows
 

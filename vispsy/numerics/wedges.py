@@ -3,15 +3,16 @@
 Wedge k is cos⁴(θ − k·45°) / 1.5, so the four sum to 1.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
-from vispsy._shared.arrays import Array
+from vispsy._shared.arrays import Array, Mask
 from vispsy.numerics.compiled import compiled
+from vispsy.numerics.deferred import fft
 from vispsy.numerics.pieces import by_rows, staggered
 
 _RINGS_PER_OCTAVE = 24
@@ -69,6 +70,22 @@ def wedge_filter(image: Array, gains: Array) -> Array:
     return result
 
 
+def wedge_means(image: Array, masks: Iterable[Mask]) -> Iterator[Array]:
+    """For each mask, the mean within it of each wedge and ring of the image.
+
+    The mean of `wedge_filter` there is the sum of these times the gains.
+    """
+    spectrum = fft.dctn(image, norm="ortho")
+    spectrum[0, 0] = 0
+    polar = _polar(image.shape, cosine=True)
+    for mask in masks:
+        inside = mask.astype(np.float32)
+        cosines, sines = fft.dctn(inside, norm="ortho"), fft.dstn(inside, norm="ortho")
+        sums = np.zeros((ring_frequencies(image.shape).size, 4))
+        _project(sums, spectrum, cosines, sines, polar.ring, polar.cos, polar.sin)
+        yield sums.T / np.count_nonzero(mask)
+
+
 @lru_cache(maxsize=4)
 def _polar(shape: tuple[int, ...], *, cosine: bool) -> _Polar:
     rows, columns = shape
@@ -116,3 +133,26 @@ def _apply(
             )
             if row and column:
                 sines[row - 1, column - 1] = value * (gains[index, 1] - gains[index, 3]) * 2 * s
+
+
+@compiled
+def _project(
+    sums: Array,
+    spectrum: Array,
+    cosines: Array,
+    sines: Array,
+    ring: NDArray[np.uint16],
+    cos: Array,
+    sin: Array,
+) -> None:
+    """The transpose of `_apply`, for a mask whose transforms are `cosines` and `sines`."""
+    for row in range(ring.shape[0]):
+        for column in range(ring.shape[1]):
+            index, c, s = ring[row, column], cos[row, column], sin[row, column]
+            value = spectrum[row, column] / 6
+            even = value * cosines[row, column]
+            odd = value * sines[row - 1, column - 1] * 2 * s if row and column else 0
+            sums[index, 0] += even * (1 + c) ** 2
+            sums[index, 1] += even * (1 + s * s) - odd
+            sums[index, 2] += even * (1 - c) ** 2
+            sums[index, 3] += even * (1 + s * s) + odd

@@ -1,22 +1,24 @@
 """Models' readouts on benchmarks: from the cache, or else from the workers."""
 
 import warnings
+import weakref
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from vispsy._shared.arrays import Array
-from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
-from vispsy._shared.errors import InputError
+from vispsy._shared.convergence import ConvergenceWarning
 from vispsy._shared.fingerprint import fingerprint
 from vispsy._shared.parallel import Workers, workers
 from vispsy._shared.parcel import Code, Parcel, code_of
 from vispsy._shared.progress import Progress, no_progress
 from vispsy.models.parameters import FunctionModel
 from vispsy.models.registry import Model
+from vispsy.scoring.attempt import attempt
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.cache import Cache, model_key, open_cache, stimuli_key
+from vispsy.scoring.readouts import DRAWN
 
 _MOST_BATCHES = 200
 
@@ -34,14 +36,14 @@ class Predictor:
         self._size = 0
         self._code: dict[object, Code] = {}
         for benchmark in benchmarks:
-            readout, code = fingerprint(benchmark.predict, files=True), code_of(benchmark.predict)
+            readout = fingerprint(benchmark.predict, files=True)
+            parcel = Parcel(benchmark.predict, code_of(benchmark.predict))
             for rows in _batches(benchmark):
                 place = self._size + rows.index
-                self._batches.append(
-                    (stimuli_key(readout, rows), Parcel(benchmark.predict, code), rows, place)
-                )
+                self._batches.append((stimuli_key(readout, rows), parcel, rows, place))
             self._size += len(benchmark.conditions)
         self.failures: dict[str, str] = {}
+        weakref.finalize(self, DRAWN.clear)
 
     def __call__(
         self,
@@ -52,15 +54,17 @@ class Predictor:
     ) -> Array:
         """A row for each labelled model. The failure of one that is `required` is an error."""
         readouts = np.full((len(models), self._size), np.nan)
-        calls, places, notes = [], [], []
+        entrants, calls, places, notes = [], [], [], []
         for row, (label, model) in enumerate(models):
             parts = (type(model), model.function if isinstance(model, FunctionModel) else None)
             if parts not in self._code:
                 self._code[parts] = code_of(parts)
-            if (key := model_key(model, self._code[parts].key)) in self.failures:
-                continue
-            parcel, is_kept = Parcel(model, self._code[parts]), self._cache.keeps(model)
-            for stimuli, predict, rows, columns in self._batches:
+            if (key := model_key(model, self._code[parts].key)) not in self.failures:
+                parcel = Parcel(model, self._code[parts])
+                entrants.append((row, label, key, parcel, self._cache.keeps(model)))
+        # Batch by batch, so that a worker still has the stimuli when the next model comes.
+        for stimuli, predict, rows, columns in self._batches:
+            for row, label, key, parcel, is_kept in entrants:
                 if is_kept and (known := self._cache.get(key, stimuli)):
                     readouts[row, columns] = known[0]
                     notes += known[1]
@@ -68,7 +72,7 @@ class Predictor:
                     calls.append((predict, parcel, rows, label, label in required))
                     places.append((key, stimuli if is_kept else None, row, columns))
         progress(0, len(calls))
-        results = zip(places, self._pool(_attempt, calls) if calls else (), strict=True)
+        results = zip(places, self._pool(attempt, calls) if calls else (), strict=True)
         for done, ((key, kept_as, row, columns), result) in enumerate(results, start=1):
             if isinstance(result, str):
                 self.failures[key] = result
@@ -97,20 +101,3 @@ def _batches(benchmark: Benchmark) -> list[pd.DataFrame]:
     conditions = benchmark.conditions.reset_index(drop=True)
     in_turn = conditions.index * min(_MOST_BATCHES, len(conditions)) // max(len(conditions), 1)
     return [rows for _, rows in conditions.groupby(benchmark.batch or in_turn, dropna=False)]
-
-
-def _attempt(
-    predict: Parcel, model: Parcel, rows: pd.DataFrame, label: str, is_required: bool
-) -> tuple[Array, list[str]] | str:
-    """A search wanders into parameters at which a model has no answer. That must not end it."""
-    readout, content = predict.open(), model.open()
-    try:
-        with convergence_notes() as notes:
-            values = np.asarray(readout(content, rows), dtype=float)
-        if np.isnan(values).any():
-            raise InputError("it gives no prediction in some conditions.")
-    except InputError as error:
-        if is_required:
-            raise InputError(f"{label}: {error}") from None
-        return f"{label}: {error}"
-    return values, notes

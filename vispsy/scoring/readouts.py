@@ -1,19 +1,25 @@
 """From a model's response to its prediction for each condition. A readout pickles."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from joblib import cpu_count
 
 from vispsy._shared.arrays import Array
+from vispsy._shared.memory import available_bytes
 from vispsy.data.views import MASK, Row, View
 from vispsy.models.parameters import with_parameters
-from vispsy.models.readouts import target_means
-from vispsy.models.registry import Model, brightness
+from vispsy.models.readouts import mean_responses
+from vispsy.models.registry import Model
+from vispsy.stimuli.kept import KeptStimuli
 from vispsy.stimulus import Stimulus, pixels_digest
 
 _ROUNDING = 1e-6
+DRAWN = KeptStimuli(min(400e6, available_bytes() / cpu_count() / 8))
+"""This process's stimuli, which serve model after model, and every step of a fit."""
 
 
 class Readout(Protocol):
@@ -40,18 +46,21 @@ class Brightness:
 
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
         model = _with_surround(model, self.surround)
-        drawn: dict[str, str] = {}
         # By the pixels, as a generator may take a seed and yet draw no noise.
         responses: dict[str, dict[str, float]] = {}
+        looks: dict[str, dict[str, str]] = {}
 
         def mean(view: View, row: Row, number: int) -> float:
-            sample = view.samples[number % len(view.samples)]
-            if (key := repr((sorted(view.parameters(row).items()), sample))) not in drawn:
-                stimulus = view.draw(row, **sample)
-                drawn[key] = pixels_digest(stimulus)
-                if drawn[key] not in responses:
-                    responses[drawn[key]] = target_means(brightness(model, stimulus), stimulus)
-            means = responses[drawn[key]]
+            given, sample = view.parameters(row), view.samples[number % len(view.samples)]
+            condition, seed = repr(sorted(given.items())), repr(sample)
+            if seed not in (seen := looks.setdefault(condition, {})):
+                draw = partial(view.draw, row, **sample)
+                stimulus = DRAWN.get(view.generator, {**given, **sample}, draw)
+                has_noise = len(set(seen.values())) > 1
+                seen[seed] = condition + seed if has_noise else pixels_digest(stimulus)
+                if seen[seed] not in responses:
+                    responses[seen[seed]] = mean_responses(model, stimulus)
+            means = responses[seen[seed]]
             return means[view.judged(row, list(means))]
 
         views = list(filter(None, (self.view, self.less)))

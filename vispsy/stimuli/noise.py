@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from scipy import fft
 
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
+from vispsy.numerics.deferred import fft
 from vispsy.stimuli.checks import check_nyquist
 
 Spectrum = Literal["white", "pink", "brown", "narrowband"]

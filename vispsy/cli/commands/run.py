@@ -8,7 +8,7 @@ import typer
 
 import vispsy
 from vispsy._shared.errors import InputError
-from vispsy.cli.options import Settings, parsed
+from vispsy.cli.options import Jobs, Settings, parsed
 
 
 def command(
@@ -51,6 +51,7 @@ def command(
         list[str] | None,
         typer.Option(metavar="ramp|refresh|sound", help="Run though this check fails."),
     ] = None,
+    jobs: Jobs = 0,
 ) -> None:
     """Run an experiment. The same command resumes one that was stopped."""
     if preview:
@@ -73,6 +74,7 @@ def command(
             screen=screen,
             photodiode=photodiode,
             waive=waive or (),
+            jobs=jobs,
         )
     )
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from vispsy.models.discrimination import (
     probability_correct,
@@ -14,6 +13,7 @@ from vispsy.models.discrimination import (
 )
 from vispsy.models.judgements.judgement import JUDGEMENTS, Adjustable, Judgement
 from vispsy.models.registry import Model
+from vispsy.numerics.deferred import special
 from vispsy.stimulus import Stimulus
 
 

@@ -1,0 +1,23 @@
+"""`python design_checks.py ARGUMENTS`: a `vispsy run` that only prints the seconds of its checks.
+
+It is a script, so that it can also run against the first release.
+"""
+
+import sys
+import time
+from typing import Any
+
+from vispsy.cli import main
+from vispsy.lab import preflight
+
+
+def _timed_checks(*arguments: Any, check: Any = preflight.check_design) -> None:
+    start = time.perf_counter()
+    check(*arguments)
+    print(time.perf_counter() - start)
+    sys.exit()
+
+
+preflight.check_design = _timed_checks
+sys.modules.setdefault("psychopy", time)  # No window opens, so it need not be installed.
+main()
