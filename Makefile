@@ -16,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: environments system-packages
 
 demo: $(VENV)/.installed
-	$(BIN)/vispsy score white-noise --out results
+	$(BIN)/vispsy score brightness-demo --out results
 
 test:
 	$(MAKE) --jobs 2 $(VENV)/.installed-dev system-packages
