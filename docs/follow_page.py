@@ -103,8 +103,7 @@ def _compare(quoted: str, actual: str) -> None:
 
 
 def _words(text: str) -> str:
-    # A number such as 3e-13 is rounding around zero, which differs between machines.
-    return "".join(f"{word} " for word in re.sub(r"[\d.]+e-(0[7-9]|[1-9]\d+)", "0", text).split())
+    return "".join(f"{word} " for word in text.split())
 
 
 if __name__ == "__main__":

@@ -43,9 +43,9 @@ def test_a_window_is_refused_before_anything_is_written(cli, monkeypatch, python
 def test_the_limit_is_psychopys_own_and_the_lab_extras():
     need_psychopy()
     theirs = SpecifierSet(metadata("psychopy")["Requires-Python"])
-    ours = next(each for each in map(Requirement, requires("vispsy")) if each.name == "psychopy")
+    ours = [each for each in map(Requirement, requires("vispsy")) if each.name == "psychopy"]
     major, minor = installation.NEWEST_PYTHON
     for python, runs in ((f"{major}.{minor}", True), (f"{major}.{minor + 1}", False)):
         assert (python in theirs) == runs
         where = {"python_version": python, "python_full_version": f"{python}.0", "extra": "lab"}
-        assert ours.marker.evaluate(where) == runs
+        assert any(each.marker.evaluate(where) for each in ours) == runs

@@ -40,13 +40,13 @@ def block(language, body, before=""):
     return f"{before}\n\n```{language}\n{body}\n```\n"
 
 
-PRINTS = block("python", "print('r  is 0.83 of', 2e-13, 'here')")
+PRINTS = block("python", "print('r  is 0.83 of', 12, 'here')")
 
 
 @pytest.mark.parametrize(
     "page",
     [
-        PRINTS + block("text", "r is\n0.83 of 7.1e-10 here"),
+        PRINTS + block("text", "r is\n0.83 of 12 here"),
         PRINTS + block("text", "... 0.83 ..."),
         block("python", "print(1 + 1)", "Save it as\n`sum.py`:")
         + block("sh", "python sum.py  # Adds.")

@@ -102,7 +102,7 @@ class _Gathering:
         notes = (*self.notes, *_copies(self.frames))
         table = Table(self.path, cells, (*self.left_out,), notes, self.origins, decimal, self.units)
         if not len(table):
-            raise InputError(f"{self.path} has no rows of data. {' '.join(table.account())}")
+            raise InputError(" ".join([f"{self.path} has no rows of data.", *table.account()]))
         return table
 
     def _add(self, file: Path) -> bool:

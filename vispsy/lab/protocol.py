@@ -108,7 +108,7 @@ class Protocol(Recipe):
     def _check_condition(self, condition: Condition) -> None:
         for name, label in condition.labels.items():
             if not str(label).isprintable():
-                raise ValueError(f"{name} has a level with a tab or a line break")
+                raise ValueError(f"{name} has a level with a tab, line break or hidden character")
         for key, table in (("stimulus", condition.stimulus), ("comparison", condition.comparison)):
             if (table or key == "stimulus") and not isinstance(table.get("generator"), str):
                 raise ValueError(f"{key}.generator is missing. Name one from `vispsy list stimuli`")

@@ -21,7 +21,7 @@ _JSON_COLUMNS = ("start", "value", "parameters", "realised", "reference_paramete
 
 
 class Trial(BaseModel):
-    """The fields are the columns that docs/protocols.md defines."""
+    """The fields are the columns that docs/runs.md defines."""
 
     model_config = ConfigDict(frozen=True)
 

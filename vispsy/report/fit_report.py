@@ -99,8 +99,10 @@ def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
     return [
         {
             "Parameter": row.parameter,
-            "Value": f"{row.value:.4g}" + " (at a bound)" * row.at_bound,
-            "In the folds": f"{row.lowest_in_folds:.3g} to {row.highest_in_folds:.3g}",
+            "Value": f"{_tidy(row.value, row):.4g}" + " (at a bound)" * row.at_bound,
+            "In the folds": " to ".join(
+                f"{_tidy(each, row):.3g}" for each in (row.lowest_in_folds, row.highest_in_folds)
+            ),
             "Bounds": f"{row.low:g} to {row.high:g}",
         }
         for row in summary.parameters(fit).itertuples()
@@ -167,3 +169,9 @@ def _section(scored: Scored) -> Section:
         *(Paragraph(note.text) for note in benchmark.notes),
     ]
     return Section(benchmark.title, blocks)
+
+
+def _tidy(value: float, bounds: Any) -> float:
+    """The search stays just inside its bounds, and 3e-13 would hide that it reached 0."""
+    is_zero = bounds.low * bounds.high <= 0 and abs(value) < 1e-9 * (bounds.high - bounds.low)
+    return 0 if is_zero else value

@@ -65,4 +65,4 @@ def _print_recipes(folder: "Folder") -> None:
     from vispsy._shared.recipes import read_toml, shipped_recipes
 
     for name, path in shipped_recipes(folder).items():
-        print(f"  {name}: {read_toml(path)['description']}\n      {path}")
+        print(f"  {name}: {read_toml(path).get('description', '')}\n      {path}")

@@ -14,6 +14,7 @@ from vispsy.data.header import Sought
 
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "is an old or locked Excel file. Save it as xlsx or CSV.",
+    b"GIF8": "is a GIF image. Save a picture as PNG or TIFF.",
     b"\x1f\x8b": "is compressed. Unpack it first.",
     b"\x80\x04": "is a pickle, which can run code and is not opened. Use the CSV saved with it.",
 }

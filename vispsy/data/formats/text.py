@@ -44,7 +44,11 @@ def open_text(path: Path, encoding: str | None) -> Text:
     except (UnicodeError, LookupError):
         raise InputError(f"{path} is not {encoding} text. Save it as UTF-8 CSV or xlsx.") from None
     if "\0" in text:
-        raise InputError(f"{path} is not a text table or an xlsx file. Save it as CSV or xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path} is not a text table or an xlsx file: line {line} has a zero byte, which a "
+            "crash may leave. Save it as CSV or xlsx, without that byte."
+        )
     start = text[:1000].lstrip("\ufeff \t\r\n")
     return Text(path, raw, encoding, start, not text.endswith(("\n", "\r")), doubt)
 
