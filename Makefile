@@ -3,6 +3,8 @@ VENV ?= .venv
 DATA ?= ../shared/data
 # The release that the networks are tested with. Any other from 2.4 on should do.
 TORCH ?= torch==2.13.0
+# On Python 3.14 it cannot be a dependency: see pyproject.toml. Elsewhere it is there already.
+STIMUPY := --no-deps 'stimupy>=1.2'
 OLDEST ?= 3.10
 NEWEST ?= 3.14
 # What test-oldest and test-newest give to pytest.
@@ -58,10 +60,12 @@ $(UV): | $(BIN)/python
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet $(STIMUPY)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(UV)
 	$(UV) pip install --quiet --python $(VENV) --editable '.[dev]'
+	$(UV) pip install --quiet --python $(VENV) $(STIMUPY)
 	touch $@
 
 # With pip, whose settings may point to a build of PyTorch without CUDA, which is gigabytes smaller.
@@ -80,4 +84,5 @@ $(VENV)/oldest/.installed: pyproject.toml | $(UV)
 $(VENV)/newest/.installed: pyproject.toml | $(UV)
 	sh .ci/environment $(UV) $(NEWEST) $(@D)
 	$(UV) pip install --quiet --python $(@D) --editable '.[test]'
+	$(UV) pip install --quiet --python $(@D) $(STIMUPY)
 	touch $@

@@ -37,6 +37,13 @@ def _own_state(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
 
 
+@pytest.fixture
+def as_if_psychopy(monkeypatch):
+    """For a run by a person that never opens a window, and so can be tested on any Python."""
+    monkeypatch.setattr("vispsy.api.run.require_psychopy", lambda: None)
+    monkeypatch.setattr("vispsy.lab.experiment.version", lambda name: "0")
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Other people's data, which the project may not carry. See docs/development.md."""

@@ -47,6 +47,7 @@ jobs:
           uv pip install --resolution ${{ matrix.resolution }} --editable '.[cluster,lab]'
           uv pip freeze --exclude-editable >"$RUNNER_TEMP/installed.txt"
           uv pip install --constraints "$RUNNER_TEMP/installed.txt" --editable '.[test]'
+          uv pip install --no-deps 'stimupy>=1.2'
       - run: pytest -q -n auto --dist worksteal
 
   lint-docs-networks:

@@ -71,6 +71,7 @@ def test_mistaken_options(cli, options, reason):
         (DETECTION, {"parameter": '"masker_ramp"'}, "masker_ramp changes nothing"),
     ],
 )
+@pytest.mark.usefixtures("as_if_psychopy")
 def test_a_design_is_refused_before_any_window(cli, text, changes, reason):
     protocol, profile = write_protocol("p.toml", text, **changes), write_display("display.json")
     outcome = cli("run", protocol, "--observer", "a", "--display", profile, "--out", "r")

@@ -11,6 +11,8 @@ from tests.lab.pretend import SCREEN, Pretend
 from vispsy.lab.marks import Marks, centred
 from vispsy.lab.tones import tones
 
+pytestmark = pytest.mark.usefixtures("as_if_psychopy")
+
 CRISPENING = SHIPPED["crispening"].read_text(encoding="utf-8")
 ONE_TRIAL = {"practice": 0, "repeats": 1, "factors": "{}"}
 

@@ -109,6 +109,7 @@ def test_other_damage_is_refused_and_left_alone(cli, stopped, damage, reason):
     assert contents(stopped) == before
 
 
+@pytest.mark.usefixtures("as_if_psychopy")
 def test_only_the_same_run_resumes(cli, stopped):
     before = contents(stopped)
     assert "another observer" in cli(*COMMAND, "r", "--observer", "7").refusal()

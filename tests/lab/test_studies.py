@@ -101,6 +101,7 @@ def test_a_preview_pictures_each_screen_and_adds_up_the_time(cli):
     assert not Path("runs").exists()
 
 
+@pytest.mark.usefixtures("as_if_psychopy")
 def test_colour_is_refused_before_the_first_trial(cli):
     def red(test_contrast=0.1, test_frequency=1, ppd=16.0):
         return vispsy.Stimulus(np.full((8, 8), 40.0), ppd, 100, chromaticity=(0.4, 0.33))

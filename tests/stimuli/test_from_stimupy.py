@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from importlib.metadata import version
 
 import numpy as np
 import pytest
 
 from vispsy import InputError, stimuli
+from vispsy.stimuli import stimupy_import
 
 
 def draw(name, **parameters):
@@ -82,3 +84,11 @@ def test_the_users_global_random_numbers_are_left_alone():
         "assert numpy.random.rand() == numpy.random.RandomState(7).rand()"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@pytest.mark.parametrize("installed", [lambda _: "1.1.2", lambda _: version("no-such-package")])
+def test_an_old_or_missing_stimupy_is_refused_with_the_remedy(cli, monkeypatch, installed):
+    monkeypatch.setattr(stimupy_import, "version", installed)
+    stimupy_import._require_stimupy.cache_clear()
+    for command in (("predict", "odog", "stimupy"), ("score", "modelfest")):
+        assert "pip install --no-deps" in cli(*command).refusal()

@@ -27,6 +27,14 @@ Settings = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
+White = Annotated[float | None, typer.Option(help="The luminance of white, in cd/m².")]
+Gamma = Annotated[
+    float | None, typer.Option(help="Decode an image's levels by this gamma; 1 is linear.")
+]
+ColourSpace = Annotated[
+    str | None,
+    typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
+]
 Jobs = Annotated[int, typer.Option(min=0, help="Worker processes; 0 is one for each core.")]
 
 

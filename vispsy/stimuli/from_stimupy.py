@@ -1,14 +1,10 @@
 """Any stimulus of stimupy (Schmittwilken, Maertens & Vincent 2023) as a `Stimulus`."""
 
 import inspect
-import itertools
 import json
 import pkgutil
-import sys
 import warnings
 from collections.abc import Callable, Mapping
-from importlib import import_module
-from types import ModuleType, SimpleNamespace
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,6 +16,7 @@ from vispsy._shared.parameters import Luminance, Resolution, Seed, Unit, White
 from vispsy.stimuli.checks import check_drawable, check_nyquist, check_range, to_pixels
 from vispsy.stimuli.quantities import WHITE
 from vispsy.stimuli.registry import GENERATORS
+from vispsy.stimuli.stimupy_import import import_stimupy
 from vispsy.stimulus import Percept, Stimulus
 
 Drawing = Mapping[str, Any]
@@ -92,28 +89,6 @@ def _find(name: str) -> Callable[..., Drawing]:
     if function not in module.__all__:
         raise unknown(f"name in {path[0]}", function, module.__all__)
     return getattr(module, function)
-
-
-class _Cycle(itertools.cycle):  # type: ignore[type-arg]
-    """stimupy leaves a spent cycle in a drawing, and copies it, which Python 3.14 cannot."""
-
-    def __deepcopy__(self, memo: object) -> "_Cycle":
-        return self
-
-
-def import_stimupy(module: str) -> ModuleType:
-    # Importing stimupy seeds numpy's global generator, which may be shuffling a user's trials.
-    state = np.random.get_state()  # noqa: NPY002
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            if sys.version_info >= (3, 14):
-                vars(import_module("stimupy.stimuli"))["itertools"] = SimpleNamespace(cycle=_Cycle)
-            return import_module(f"stimupy.{module}")
-    except FileNotFoundError:
-        raise InputError(f"the installed stimupy lacks the data files of {module}.") from None
-    finally:
-        np.random.set_state(state)  # noqa: NPY002
 
 
 def _draw_at(

@@ -9,9 +9,9 @@ from pydantic import Field
 from vispsy._shared.arrays import Array
 from vispsy._shared.errors import InputError
 from vispsy._shared.parameters import Resolution, White
-from vispsy.stimuli.from_stimupy import import_stimupy
 from vispsy.stimuli.quantities import Contrast
 from vispsy.stimuli.registry import GENERATORS, make
+from vispsy.stimuli.stimupy_import import import_stimupy
 from vispsy.stimulus import Stimulus
 
 PATTERNS = 43

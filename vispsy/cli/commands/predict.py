@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from vispsy.cli.options import Out, Overwrite, Settings, parsed
+from vispsy.cli.options import ColourSpace, Gamma, Out, Overwrite, Settings, White, parsed
 
 
 def command(
@@ -14,14 +14,9 @@ def command(
     ppd: Annotated[
         float | None, typer.Option(help="Pixels per degree. An image file needs it.")
     ] = None,
-    white: Annotated[float | None, typer.Option(help="The luminance of white, in cd/m².")] = None,
-    gamma: Annotated[
-        float | None, typer.Option(help="Decode an image's levels by this gamma; 1 is linear.")
-    ] = None,
-    colour_space: Annotated[
-        str | None,
-        typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
-    ] = None,
+    white: White = None,
+    gamma: Gamma = None,
+    colour_space: ColourSpace = None,
     settings: Settings = None,
     out: Out = Path("prediction"),
     overwrite: Overwrite = False,

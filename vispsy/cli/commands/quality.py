@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from vispsy.cli.options import Settings, comma_separated, parsed
+from vispsy.cli.options import ColourSpace, Gamma, Settings, White, comma_separated, parsed
 
 
 def command(
@@ -15,14 +15,9 @@ def command(
         str, typer.Option(help="Names or module:name, with commas. By default, seven metrics.")
     ] = "",
     ppd: Annotated[float, typer.Option(help="Pixels per degree.")] = 64.0,
-    white: Annotated[float | None, typer.Option(help="The luminance of white, in cd/m².")] = None,
-    gamma: Annotated[
-        float | None, typer.Option(help="Decode the images' levels by this gamma; 1 is linear.")
-    ] = None,
-    colour_space: Annotated[
-        str | None,
-        typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
-    ] = None,
+    white: White = None,
+    gamma: Gamma = None,
+    colour_space: ColourSpace = None,
     settings: Settings = None,
 ) -> None:
     """Measure how different two images look."""

@@ -17,6 +17,7 @@ _FILE = "stimupy/papers/modelfest_data.csv"
 @LAYOUTS.register("modelfest")
 def modelfest(mapping: TableMapping, path: Path) -> tuple[Table, TableMapping]:
     """A row per observer, of four log sensitivities for each stimulus in turn."""
+    names = np.array(pattern_names())
     # The file is read by stimulus number: stimupy hands Noise35 the columns of stimulus 43.
     wide = pd.read_csv(str(distribution("stimupy").locate_file(_FILE)), header=None, index_col=0)
     observer, column = np.indices(wide.shape).reshape(2, -1)
@@ -24,7 +25,7 @@ def modelfest(mapping: TableMapping, path: Path) -> tuple[Table, TableMapping]:
     rows = {
         "observer": wide.index[observer],
         "stimulus": number + 1,
-        "pattern": np.array(pattern_names())[number],
+        "pattern": names[number],
         "log_threshold": -wide.to_numpy(float).ravel(),
     }
     return table_of(pd.DataFrame(rows), _FILE), mapping
