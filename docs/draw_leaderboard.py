@@ -36,9 +36,10 @@ LEFT_OUT = {"white-noise-band-gain"}
 INTRODUCTION = """# Leaderboard
 
 Every model against the baselines, on the benchmarks below. `make leaderboard DATA=FOLDER` writes
-this page, where the folder holds the [public data](data.md). [Scoring](scoring.md) explains the
-links, the baselines and the verdicts. The [brightness suite](brightness-suite.md) and the
-[contrast suite](thresholds-and-quality.md#the-contrast-suite) have further benchmarks.
+this page, where the folder holds the [studies' own files](benchmarks.md#the-studies-own-files).
+[Scoring](scoring.md) explains the links, the baselines and the verdicts. The [brightness
+suite](benchmarks.md#the-brightness-suite) and the [contrast
+suite](benchmarks.md#the-contrast-suite) have further benchmarks.
 
 - A model marked *in-sample* was fitted to those data, and its score flatters it. `vispsy fit` gives
   the held-out score of any shipped fit. One marked *fitted* has not seen those data.
