@@ -53,7 +53,8 @@ def robinson(
     """
     check_levels(white, black=black)
     side = field_pixels(size, ppd)
-    levels, numbers = _resized(display, version, side)
+    is_redrawn = display in (*_BULLSEYES, *_TRIANGLES, "WE_zigzag") or "radial" in display
+    levels, numbers = _resized(display, version if is_redrawn else "robinson", side)
     targets = {f"target_{number}": numbers == number for number in (1, 2)}
     if not all(mask.any() for mask in targets.values()):
         raise InputError(f"the targets of {display} are too small to draw. Raise ppd or size.")
@@ -90,8 +91,7 @@ def _allaham(display: str) -> Drawing:
     levels, numbers = _published(display)
     if "radial" in display:
         return np.rot90(levels), np.rot90(numbers)
-    if display == "WE_zigzag":
-        levels[:288] = levels[-288:] = 0.5
+    levels[:288] = levels[-288:] = 0.5  # The zigzag is the only other that differs.
     return levels, numbers
 
 
