@@ -8,7 +8,7 @@ from timing.scaling import growth_rows
 
 SIDES = 1024, 3240
 # At seconds a megapixel, these would add an hour.
-_SLOW = {"dn", "dn-wc", "wc-wavelet", "lhe3d", "wc3d"}
+_SLOW = {"dn", "dn-colour", "dn-wc", "dn-wc-colour", "wc-wavelet", "lhe3d", "wc3d"}
 
 
 def rows() -> Iterator[dict[str, Any]]:
