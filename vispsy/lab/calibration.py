@@ -140,7 +140,8 @@ def _check_complete(
     if drive[0] > _END_GAP or drive[-1] < 1 - _END_GAP:
         raise InputError(
             f"{incomplete} it covers drive {drive[0]:.3g} to {drive[-1]:.3g} of 0 to 1. Measure "
-            "from black to white, or give white's drive as --full-drive."
+            "from black to white, or give white's drive as --full-drive. An empty or failed "
+            "reading does not count."
         )
     if len(drive) < _FEWEST_LEVELS:
         raise InputError(
