@@ -109,3 +109,4 @@ def test_everything_but_a_window_works_without_psychopy(tmp_path):
     *_, last_of_the_simulation, refusal = done.stderr.splitlines()
     assert last_of_the_simulation.startswith(b"Trials")
     assert b"needs PsychoPy" in refusal
+    assert refusal.endswith(b'pip install ".[lab]" in a clone.')

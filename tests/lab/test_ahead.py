@@ -25,7 +25,6 @@ def settings(folder, **options):
     return run.trials["value"].tolist()
 
 
-@pytest.mark.filterwarnings("ignore:.*tasks .*:UserWarning")
 def test_working_ahead_changes_no_trial_even_if_the_run_is_resumed(tmp_path, monkeypatch):
     with monkeypatch.context() as patched:
         patched.setattr(ahead, "_FEWEST_TRIALS", 10**6)
@@ -37,7 +36,8 @@ def test_working_ahead_changes_no_trial_even_if_the_run_is_resumed(tmp_path, mon
             raise KeyboardInterrupt
         save(store, *trial)
 
-    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+    with monkeypatch.context() as patched:
         patched.setattr(Store, "save", stop_after_three)
-        settings(tmp_path / "ahead", jobs=1)
+        with pytest.raises(KeyboardInterrupt):
+            settings(tmp_path / "ahead", jobs=1)
     assert settings(tmp_path / "ahead") == one_by_one

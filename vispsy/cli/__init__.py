@@ -40,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     spell_out_missing_symbols()
     if arguments is None:  # Stopped by a job scheduler, it tidies up as for Ctrl-C.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        # Libraries make a million lasting objects, which Python would search over and over.
+        # Libraries make many lasting objects, which Python would search over and over.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     try:

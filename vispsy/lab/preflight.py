@@ -29,18 +29,12 @@ def check_design(
         scenes[planned.condition, planned.seed if display and scene.is_random else 0] = scene
     laid_out: set[object] = set()
     # By condition, since its noise samples share their spectrum.
-    for done, ((condition, _), scene) in enumerate(sorted(scenes.items())):
+    for done, ((number, _), scene) in enumerate(sorted(scenes.items())):
         progress(done, len(scenes))
         try:
             with fft.set_workers(-1):
-                parts = _parts_at_ends(scene)
-                layout = (condition, *(part.luminance.shape for part in parts))
-                if display and layout in laid_out and not scene.protocol.kind.shows_reference:
-                    for part in parts:
-                        display.check_range(part.luminance)
-                else:
+                if not _passes_by_parts(number, scene, display, laid_out):
                     _check_scene(scene, display, photodiode)
-            laid_out.add(layout)
         except InputError as error:
             raise InputError(f"{store.run.name} cannot show {scene.condition}: {error}") from None
     progress(len(scenes), len(scenes))
@@ -63,10 +57,20 @@ def brightest(store: Store) -> float:
     return max(store.run.protocol.background, *whites)
 
 
-def _parts_at_ends(scene: Scene) -> list[Stimulus]:
-    """Once a frame of the same sizes has passed, only their luminances can fail."""
+def _passes_by_parts(
+    number: int, scene: Scene, display: Display | None, laid_out: set[object]
+) -> bool:
+    """Once condition `number` has passed with parts of these sizes, only luminances can fail."""
+    if display is None or not scene.is_random or scene.protocol.kind.shows_reference:
+        return False
     ends = ([value] * scene.dials for value in scene.grid[[0, -1]])
-    return [scene.drawn(part) for values in ends for part in scene.parts(values)]
+    parts = [scene.drawn(part) for values in ends for part in scene.parts(values)]
+    if (layout := (number, *(part.luminance.shape for part in parts))) not in laid_out:
+        laid_out.add(layout)
+        return False
+    for part in parts:
+        display.check_range(part.luminance)
+    return True
 
 
 def _check_scene(scene: Scene, display: Display | None, photodiode: str | None) -> None:

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import partial, wraps
+from functools import wraps
 from typing import Any
 
 from vispsy._shared.convergence import RangeWarning
@@ -63,7 +63,7 @@ def guard_range(name: str, factory: Factory) -> Factory:
         kind.holds = _PUBLISHED[name]
     elif not hasattr(kind, "holds"):
         kind.holds = _BY_KIND.get(getattr(kind, "kind", ""), Range())
-    for method in filter(partial(hasattr, kind), ("predict", "_target_means")):
+    for method in ("predict", *vars(kind).keys() & {"_target_means"}):
         setattr(kind, method, _guarded(name, getattr(kind, method)))
     return factory
 

@@ -1,5 +1,6 @@
 """The displays of Robinson, Hammon & de Sa (2007), as they and Allaham (2022) showed them."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Literal
 
@@ -53,8 +54,8 @@ def robinson(
     """
     check_levels(white, black=black)
     side = field_pixels(size, ppd)
-    is_redrawn = display in (*_BULLSEYES, *_TRIANGLES, "WE_zigzag") or "radial" in display
-    levels, numbers = _resized(display, version if is_redrawn else "robinson", side)
+    draw = _allahams(display) if version == "allaham" else _published
+    levels, numbers = _resized(draw, display, side)
     targets = {f"target_{number}": numbers == number for number in (1, 2)}
     if not all(mask.any() for mask in targets.values()):
         raise InputError(f"the targets of {display} are too small to draw. Raise ppd or size.")
@@ -65,8 +66,8 @@ def robinson(
 
 # stimupy takes up to two seconds over a display, and a fit draws each many times.
 @lru_cache(maxsize=48)
-def _resized(display: str, version: Version, side: int) -> Drawing:
-    levels, numbers = _allaham(display) if version == "allaham" else _published(display)
+def _resized(draw: Callable[[str], Drawing], display: str, side: int) -> Drawing:
+    levels, numbers = draw(display)
 
     def averaged(image: NDArray[np.generic]) -> NDArray[np.float32]:
         picture = Image.fromarray(image.astype(np.float32))
@@ -83,20 +84,31 @@ def _published(display: str) -> Drawing:
     return drawn.luminance.astype(np.float32), np.asarray(numbers, np.uint8)
 
 
-def _allaham(display: str) -> Drawing:
+def _allahams(display: str) -> Callable[[str], Drawing]:
+    """What draws Allaham's version. Most are the published one, and so share its cached pixels."""
     if display in _BULLSEYES:
-        return _bullseyes(*_BULLSEYES[display])
+        return _bullseyes
     if display in _TRIANGLES:
-        return _triangles(*_TRIANGLES[display])
-    levels, numbers = _published(display)
+        return _triangles
     if "radial" in display:
-        return np.rot90(levels), np.rot90(numbers)
-    levels[:288] = levels[-288:] = 0.5  # The zigzag is the only other that differs.
+        return _turned
+    return _shortened if display == "WE_zigzag" else _published
+
+
+def _turned(display: str) -> Drawing:
+    levels, numbers = _published(display)
+    return np.rot90(levels), np.rot90(numbers)
+
+
+def _shortened(display: str) -> Drawing:
+    levels, numbers = _published(display)
+    levels[:288] = levels[-288:] = 0.5
     return levels, numbers
 
 
-def _bullseyes(target: int, ring: int, rings: int) -> Drawing:
+def _bullseyes(display: str) -> Drawing:
     """Square rings around each target. The innermost is black on the left, white on the right."""
+    target, ring, rings = _BULLSEYES[display]
     levels, numbers = np.full((_SIDE, _SIDE), 0.5, np.float32), np.zeros((_SIDE, _SIDE), np.uint8)
     row = _SIDE // 2 - 1
     for number, column in enumerate((_SIDE // 4 - 1, 3 * _SIDE // 4 - 1), start=1):
@@ -108,8 +120,9 @@ def _bullseyes(target: int, ring: int, rings: int) -> Drawing:
     return levels, numbers
 
 
-def _triangles(left: int, right: int) -> Drawing:
+def _triangles(display: str) -> Drawing:
     """Two of the four triangles. The other two take the level of the ground that they lie on."""
+    left, right = _TRIANGLES[display]
     levels, numbers = _published("todorovic_benary1_2_3_4")
     unused = (numbers > 0) & (numbers != left) & (numbers != right)
     is_upper = np.arange(_SIDE)[:, None] < _SIDE // 2
