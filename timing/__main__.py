@@ -11,7 +11,7 @@ from timing.measure import peak_bytes, timed, warm_seconds
 from vispsy._shared.text_table import text_table
 
 _CASES = ("inrf", "lhe", "odog", "dn")
-_TABLES = ("scaling", "scaling_large", "commands", "stimulus_sets", "tables")
+_TABLES = ("scaling", "scaling_large", "commands", "limits", "stimulus_sets", "tables")
 _LONG_SECONDS = 10
 
 
