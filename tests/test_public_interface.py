@@ -1,5 +1,6 @@
 """What a released program may rely on. Add to these lists; never take from them."""
 
+import inspect
 import subprocess
 import sys
 from dataclasses import FrozenInstanceError, fields
@@ -40,14 +41,22 @@ def interface():
         found |= {
             f"{kind} {name}": list(parameters_of(registry[name])) for name in registry.names()
         }
+    for module in (vispsy, vispsy.models, vispsy.stimuli):
+        for name in module.__all__:
+            if inspect.isfunction(member := getattr(module, name)):
+                found[f"function {module.__name__}.{name}"] = inspect.signature(member).parameters
     return found | {f"benchmark {name}": built_in(name).defaults for name in built_in_benchmarks()}
 
 
-def test_no_command_flag_or_parameter_is_lost():
+def check_offered(listing):
     today = interface()
-    for line in Path(__file__).with_name("public_interface.txt").read_text().splitlines():
+    for line in listing.read_text().splitlines():
         owner, _, names = line.partition(":")
         assert set(names.split()) <= set(today[owner]), owner
+
+
+def test_no_command_flag_or_parameter_is_lost():
+    check_offered(Path(__file__).with_name("public_interface.txt"))
 
 
 @pytest.mark.parametrize("name", sorted(set(vispsy.stimuli.names()) - {"image"}))

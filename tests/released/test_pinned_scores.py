@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.lab.examples import CONTRAST_MODEL, write_protocol
+from tests.released.test_stored_files import RUNS as STORED_RUNS
 
 HERE = Path(__file__).parent
 RECIPES = HERE / "recipes-c912821"
@@ -63,3 +64,10 @@ def test_runs(cli, name):
         assert cli("run", protocol, "--observer", observer, "--simulate", model).status == 0
     assert cli("score", "runs", "--models", model, "--jobs", 1).status == 0
     check(f"run of {name}", 1e-4)
+
+
+@pytest.mark.parametrize("name", STORED_RUNS)
+def test_a_stored_run_of_each_procedure(cli, public_data, name):
+    folder = public_data.parent / "released" / "00d3c8f" / "runs" / name
+    assert cli("score", folder, "--jobs", 1).status == 0
+    check(f"stored run {name}", 0.05 if name in ("quest", "up-down") else 1e-3)
