@@ -76,6 +76,7 @@ nav:
       - From Python: python.md
   - Models:
       - Running a model: predict.md
+      - Your own model: own-model.md
       - Brightness models: brightness-models.md
       - Neural fields: neural-fields.md
       - unified-brightness: unified-brightness.md

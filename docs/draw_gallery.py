@@ -6,10 +6,9 @@ import numpy as np
 import skimage.data
 
 from vispsy import stimuli
-from vispsy.report.contact_sheet import thumbnail
-from vispsy.report.images import picture_of
-from vispsy.stimuli.encoding import write_png
+from vispsy.report.images import picture_of, thumbnail
 from vispsy.stimuli.registry import GENERATORS
+from vispsy.stimuli.sets.encoding import write_png
 
 # scikit-image installs this photograph.
 EXAMPLES = {"image": {"path": Path(skimage.data.data_dir, "camera.png"), "ppd": 64, "gamma": 1}}

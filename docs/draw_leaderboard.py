@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 
 import vispsy
-from vispsy.models.loading import fitted_on, make
-from vispsy.models.registry import kind_of
-from vispsy.models.stored_fit import shipped_fits
-from vispsy.report.ranked_table import ranking_caption, ranking_rows
-from vispsy.report.verdict import findings
-from vispsy.scoring import ranking
-from vispsy.scoring.baselines import baseline_models
+from vispsy._shared.parallel import workers
+from vispsy.models.contract.entrant import Entrant, load_entrants
+from vispsy.models.contract.model import kind_of
+from vispsy.models.contract.stored_fit import shipped_fits
+from vispsy.report.verdict import findings, ranking_caption, ranking_rows
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.predictor import predict_all
-from vispsy.scoring.provenance import is_in_sample
-from vispsy.scoring.sources import load_benchmarks
+from vispsy.scoring.data_sets.in_sample import is_in_sample
+from vispsy.scoring.data_sets.lookup import load_benchmarks
+from vispsy.scoring.predictions.predictor import Predictor
+from vispsy.scoring.scores import ranking
+from vispsy.scoring.scores.baselines import baseline_entrants
 
 ROOT = Path(__file__).parents[1]
 WORK = ROOT / "results" / "leaderboard"
@@ -62,30 +62,28 @@ def main(data: Path) -> None:
     (ROOT / "docs" / "leaderboard.md").write_text(page, encoding="utf-8")
 
 
-def entrants(benchmark: Benchmark) -> dict[str, object]:
+def entrants(benchmark: Benchmark) -> list[Entrant]:
     left_out = LEFT_OUT | TOO_SLOW.get(benchmark.name, set())
     names = [each for each in [*vispsy.models.names(), *shipped_fits()] if each not in left_out]
-    models = {name: make(name) for name in names}
-    return {k: v for k, v in models.items() if kind_of(v) in benchmark.measure.kinds}
+    return [each for each in load_entrants(names) if kind_of(each.model) in benchmark.measure.kinds]
 
 
-def readouts(benchmark: Benchmark, label: str, model: object, jobs: int = 0) -> np.ndarray:
-    if not (kept := WORK / f"{benchmark.name}.{label}.npy").exists():
-        print(f"{label} on {benchmark.name}", flush=True)
-        if benchmark.name == "white-noise" and label in FEWER_SAMPLES:
-            (benchmark,) = load_benchmarks(
-                [benchmark.name], settings={"samples": FEWER_SAMPLES[label]}
-            )
+def readouts(benchmark: Benchmark, entrant: Entrant) -> np.ndarray:
+    if not (kept := WORK / f"{benchmark.name}.{entrant.label}.npy").exists():
+        print(f"{entrant.label} on {benchmark.name}", flush=True)
+        if benchmark.name == "white-noise" and entrant.label in FEWER_SAMPLES:
+            settings = {"samples": FEWER_SAMPLES[entrant.label]}
+            (benchmark,) = load_benchmarks([benchmark.name], settings=settings)
         WORK.mkdir(parents=True, exist_ok=True)
-        np.save(kept, predict_all(benchmark, {label: model}, jobs=jobs)[label])
+        with workers(0, None) as pool:
+            np.save(kept, Predictor([benchmark], None, pool)([entrant], required=[entrant])[0])
     return np.load(kept)
 
 
 def section(benchmark: Benchmark) -> str:
     models = entrants(benchmark)
-    every = {k: readouts(benchmark, k, v) for k, v in (models | baseline_models(benchmark)).items()}
-    fitted = {k: v for k, v in models.items() if fitted_on(v)}
-    in_sample = {k: is_in_sample(v, benchmark.name, benchmark.trace) for k, v in fitted.items()}
+    every = {k.label: readouts(benchmark, k) for k in [*models, *baseline_entrants(benchmark)]}
+    in_sample = {each.label: is_in_sample(each, benchmark) for each in models if each.fitted_on}
     scored = ranking.score(benchmark, every, in_sample)
     rows = ranking_rows(scored)
     lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]

@@ -13,9 +13,10 @@ import vispsy
 from vispsy._shared.parameters import parameters_of
 from vispsy._shared.recipes import read_toml
 from vispsy._shared.registry import Registry
+from vispsy.api.result import Result
 from vispsy.cli import app
-from vispsy.models.registry import MODELS
-from vispsy.scoring.source import built_in, built_in_benchmarks
+from vispsy.models.contract.model import MODELS
+from vispsy.scoring.data_sets.data_set import built_in, built_in_benchmarks
 from vispsy.stimuli.registry import GENERATORS
 
 LINE = 88
@@ -118,12 +119,14 @@ def _public(name: str, item: Any) -> list[str]:
     heading = f"### {name}"
     if inspect.isclass(item) and issubclass(item, Exception):
         return [heading, f"A kind of `{item.__base__.__name__}`. {_prose(item)}"]
+    if item is vispsy.models.Model or (inspect.isclass(item) and issubclass(item, Result)):
+        return [heading, _prose(item), _members(item)]  # Users do not call these classes.
     parts = [heading, f"```python\n{_call(name, item)}\n```", _prose(item)]
     if inspect.isclass(item):
         return [*parts, _members(item)]
     result = inspect.signature(item).return_annotation
     if getattr(result, "__module__", "").startswith("vispsy.api."):
-        parts += [f"**Returns.** {_prose(result)}", _members(result)]
+        parts += [f"It returns a [`{result.__name__}`](#vispsy{result.__name__.lower()})."]
     return parts
 
 

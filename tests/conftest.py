@@ -41,7 +41,7 @@ def _own_state(tmp_path_factory, monkeypatch):
 def as_if_psychopy(monkeypatch):
     """For a run by a person that never opens a window, and so can be tested on any Python."""
     monkeypatch.setattr("vispsy.api.run.require_psychopy", lambda: None)
-    monkeypatch.setattr("vispsy.lab.experiment.version", lambda name: "0")
+    monkeypatch.setattr("vispsy.lab.session.trial_loop.version", lambda name: "0")
 
 
 @pytest.fixture(scope="session")

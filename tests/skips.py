@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from vispsy.lab.installation import NEWEST_PYTHON
+from vispsy.lab.screen.installation import NEWEST_PYTHON
 
 # It begins the reason of a skip that no installation could prevent on this Python or system.
 IMPOSSIBLE = "impossible here"

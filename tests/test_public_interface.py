@@ -12,8 +12,8 @@ import typer
 import vispsy
 from vispsy._shared.parameters import parameters_of
 from vispsy.cli import app
-from vispsy.models.registry import MODELS
-from vispsy.scoring.source import built_in, built_in_benchmarks
+from vispsy.models.contract.model import MODELS
+from vispsy.scoring.data_sets.data_set import built_in, built_in_benchmarks
 from vispsy.stimuli.registry import GENERATORS
 
 
@@ -87,3 +87,10 @@ def test_listing_the_models_imports_only_what_describes_them():
         "print(*{'joblib', 'numba', 'pandas', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
+
+
+def test_the_type_of_every_result_is_exported():
+    for name in vispsy.__all__:
+        if inspect.isfunction(function := getattr(vispsy, name)):
+            result = inspect.signature(function).return_annotation
+            assert getattr(vispsy, result.__name__) is result

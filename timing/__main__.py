@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from timing.case import Case
 from timing.measure import peak_bytes, timed, warm_seconds
-from vispsy._shared.text_table import text_table
+from vispsy._shared.tables import text_table
 
 _CASES = ("inrf", "lhe", "odog", "dn")
 _TABLES = ("scaling", "scaling_large", "commands", "limits", "stimulus_sets", "tables")

@@ -11,17 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.text_table import text_table
-from vispsy.fitting.data_set import DataSet
-from vispsy.scoring.agreement import as_compared
-from vispsy.scoring.baselines import CONSTANT
+from vispsy._shared.tables import text_table
+from vispsy.fitting.folds import FoldedBenchmark
 from vispsy.scoring.benchmark import Benchmark, Measure
-from vispsy.scoring.comparisons import Contender, Contest
-from vispsy.scoring.link import fit_constant, fit_link
+from vispsy.scoring.links import LINKS
+from vispsy.scoring.scores.baselines import CONSTANT
+from vispsy.scoring.scores.comparisons import Contender, Contest
 from vispsy.statistics.group import Results
 from vispsy.statistics.mixed import model_effect
 from vispsy.statistics.observers import correlation, correlations
+from vispsy.stimulus import Array
 
 OBSERVERS = 8
 # Of the group's means about the truth, in one condition and leaving aside what all share.
@@ -39,7 +38,9 @@ def benchmark_of(values: Array, link: Any = "line", **fields: Any) -> Benchmark:
         "ceiling": np.nan,
         "simulated": True,
     }
-    return Benchmark(**usual | fields, measure=Measure("Result", "units", link), predict=None)
+    return Benchmark(
+        **usual | fields, measure=Measure("Result", "units", LINKS[link]), predict=None
+    )
 
 
 def _group(rng: np.random.Generator, truth: Array, groups: int = 1) -> Array:
@@ -51,10 +52,10 @@ def _group(rng: np.random.Generator, truth: Array, groups: int = 1) -> Array:
 def _contest(benchmark: Benchmark, **readouts: Array) -> Contest:
     observed, link = benchmark.conditions["observed"].to_numpy(), benchmark.measure.link
     ones = np.ones(len(observed))
-    contenders = {CONSTANT: Contender(0 * ones, fit_constant(link, observed, ones)(ones))}
+    contenders = {CONSTANT: Contender(0 * ones, link.constant(observed, ones)(ones))}
     for name, readout in readouts.items():
-        line = fit_link(link, readout, observed, ones)
-        contenders[name] = Contender(as_compared(line, readout), line(readout))
+        line = link.fit(readout, observed, ones)
+        contenders[name] = Contender(line.compared(readout), line(readout))
     return Contest(benchmark, contenders)
 
 
@@ -113,7 +114,7 @@ def fitted(rng: np.random.Generator, count: int) -> dict[str, bool]:
     # level ** 0.5 has an SD of 0.2085 over this range.
     for name, signal in (("null", 0.0), ("effect", 1.0)):
         observed = signal * level**0.5 / 0.2085 + rng.normal(size=count)
-        data = DataSet(benchmark_of(np.tile(observed[:, None], 2), observers=None), fold)
+        data = FoldedBenchmark(benchmark_of(np.tile(observed[:, None], 2), observers=None), fold)
         best = {
             each: candidates[
                 correlations(candidates[:, fold != each], observed[fold != each]).argmax()

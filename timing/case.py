@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from vispsy._shared.arrays import Array
+from vispsy.stimulus import Array
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.text_table import text_table
+from vispsy._shared.tables import text_table
 from vispsy.statistics.psychometric import NoFitError, Psychometric, fit_psychometric
+from vispsy.stimulus import Array
 
 LEVELS, LAPSE = np.linspace(-2.5, 2.5, 7), 0.02
 WIDTH = 3.2897  # Of the unit normal, from 5% to 95%.

@@ -8,16 +8,20 @@ import time
 from typing import Any
 
 from vispsy.cli import main
-from vispsy.lab import preflight
+
+try:
+    from vispsy.lab.session import checks
+except ImportError:
+    from vispsy.lab import preflight as checks
 
 
-def _timed_checks(*arguments: Any, check: Any = preflight.check_design) -> None:
+def _timed_checks(*arguments: Any, check: Any = checks.check_design) -> None:
     start = time.perf_counter()
     check(*arguments)
     print(time.perf_counter() - start)
     sys.exit()
 
 
-preflight.check_design = _timed_checks
+checks.check_design = _timed_checks
 sys.modules.setdefault("psychopy", time)  # No window opens, so it need not be installed.
 main()

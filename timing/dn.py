@@ -7,11 +7,11 @@ import numpy as np
 
 from tests.dense_kernels import dense_reweighted_kernel
 from timing.case import Case
-from vispsy._shared.arrays import Array
-from vispsy.data.photographs import patches
 from vispsy.models.dn import DN
-from vispsy.models.dn_constants import LEFT, RIGHT
+from vispsy.models.parts.dn_constants import LEFT, RIGHT
 from vispsy.numerics.pyramid import Layout
+from vispsy.replication.photographs import patches
+from vispsy.stimulus import Array
 
 
 def cases() -> Iterator[Case]:

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 import vispsy
 from timing import scaling, scaling_large
 from timing.measure import timed
-from vispsy._shared.text_table import text_table
+from vispsy._shared.tables import text_table
 
 _SECONDS, _FEWEST_ROUNDS, _ROWS = 20, 3, 8
 _ALL, _KERNEL = "All", "Of all, in the system (mostly page faults)"

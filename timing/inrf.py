@@ -9,9 +9,9 @@ from skimage import color, data, transform
 import vispsy
 from tests import oracles
 from timing.case import Case
-from vispsy._shared.arrays import Array
-from vispsy.models.front_ends import apply_front_end
 from vispsy.models.inrf import INRF
+from vispsy.models.parts.inrf_stages import apply_front_end
+from vispsy.stimulus import Array
 
 _PPD, _LEVELS, _PIXELS_CHECKED = 64, 64, 100
 

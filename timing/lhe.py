@@ -8,9 +8,9 @@ from scipy import fft
 
 import vispsy
 from timing.case import Case, share_of_range
-from vispsy._shared.arrays import Array
 from vispsy.numerics.cake import lift
-from vispsy.numerics.stacks import stack_blur
+from vispsy.numerics.interaction import stack_blur
+from vispsy.stimulus import Array
 
 SPACINGS, REFERENCE_SPACING = (1 / 10, 1 / 15, 1 / 20, 1 / 30, 1 / 40), 1 / 120
 

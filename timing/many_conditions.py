@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import vispsy
-from vispsy._shared.text_table import text_table
+from vispsy._shared.tables import text_table
 
 
 def measured(count: int) -> dict[str, float]:

@@ -9,7 +9,7 @@ from skimage import data, transform
 
 import vispsy
 from timing.case import Case, share_of_range
-from vispsy._shared.arrays import Array
+from vispsy.stimulus import Array
 
 SIDE, PPD = 1024, 32
 WIDTHS = PPD * 3 / 2**0.5 / 2.0 ** np.arange(7)

@@ -6,10 +6,10 @@ import numpy as np
 
 from tests.plain_channels import plain_schuett, schuett_filters
 from timing.case import Case
-from vispsy._shared.arrays import Array
 from vispsy.models import distance
 from vispsy.models.schuett2017 import Schuett2017
 from vispsy.stimuli import make
+from vispsy.stimulus import Array
 
 
 def cases() -> Iterator[Case]:

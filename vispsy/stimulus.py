@@ -1,4 +1,4 @@
-"""`Stimulus`: the one type that generators, displays and models share."""
+"""`Stimulus`: the one type that generators, displays and models share; and names for arrays."""
 
 import hashlib
 import math
@@ -9,10 +9,12 @@ from typing import Any, Literal, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array, Mask
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
+Array = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 MAX_SIDE = 8192
 # Coarse enough that rounding differences between machines leave a checksum alone.
 _CHECKSUM_STEPS = 2**20

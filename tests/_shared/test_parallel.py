@@ -1,8 +1,7 @@
 import pytest
 from distributed import LocalCluster
 
-from vispsy._shared.parallel import workers
-from vispsy._shared.parcel import Parcel
+from vispsy._shared.parallel import Parcel, workers
 
 
 class Counted:

@@ -1,6 +1,6 @@
 import pandas as pd
 
-from vispsy._shared.spreadsheet import write_csv
+from vispsy._shared.tables import write_csv
 
 
 def test_text_cannot_become_a_formula_and_numbers_stay_numbers(tmp_path):

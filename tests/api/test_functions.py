@@ -89,7 +89,7 @@ def test_text_stays_text_in_a_notebook(frame):
         ({"parameters": {"surround": {"column": "ground"}}}, "needs a value for target"),
         ({"stimulus": lambda target, surround: 1 / 0}, "ZeroDivisionError at .*line"),
         ({"stimulus": lambda target, surround: np.ones(3)}, "returned ndarray"),
-        ({"task": "setting"}, "is for run folders"),
+        ({"task": "setting"}, "a setting needs first, the standard"),
     ],
 )
 def test_a_mistake_is_named(frame, keys, message):

@@ -10,7 +10,7 @@ from PIL import Image
 
 import vispsy
 from tests.lab.examples import CONTRAST_MODEL, untimed
-from tests.scoring.test_runs import cut
+from tests.scoring.data_sets.test_runs import cut
 from vispsy import InputError, stimuli
 
 PHOTOGRAPHS = """

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.lab.examples import true_curve, write_display
-from vispsy.lab.display import load_display
+from vispsy.lab.display.profile import load_display
 
 GEOMETRY = ("--pixels", "1920x1080", "--width-cm", 53, "--distance-cm", 57)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from vispsy.models.loading import make
+from vispsy.models.contract.entrant import make
 
 PROTOCOL = """
 procedure = "adjustment"

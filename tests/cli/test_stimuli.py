@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 
 from vispsy import stimuli
-from vispsy.lab.display import assumed_display
-from vispsy.stimuli.image_files.luminance import read_image
+from vispsy.lab.display.profile import assumed_display
+from vispsy.stimuli.image_files.picture import read_image
 
 OUT = Path("stimulus-set")
 RECIPE = """

@@ -9,7 +9,7 @@ from packaging.specifiers import SpecifierSet
 
 from tests.lab.examples import write_display, write_protocol
 from tests.skips import need_psychopy
-from vispsy.lab import installation
+from vispsy.lab.screen import installation
 
 GEOMETRY = ("--width-cm", 53, "--distance-cm", 57)
 

@@ -7,10 +7,12 @@ import pytest
 from vispsy import InputError
 from vispsy._shared.parallel import workers
 from vispsy.fitting.cross_validation import cross_validate
-from vispsy.fitting.space import Space
+from vispsy.fitting.search import Space
+from vispsy.models.contract.entrant import entrant_of
 from vispsy.scoring.benchmark import Benchmark, Measure
-from vispsy.scoring.cache import open_cache
-from vispsy.scoring.fit_plan import FitPlan
+from vispsy.scoring.data_sets.recipe import FitPlan
+from vispsy.scoring.links import Offset
+from vispsy.scoring.predictions.cache import open_cache
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def study(name, slope, height):
     table = pd.DataFrame({"x": x, "observed": height + slope * x, "se": np.nan, "all": 0})
     return Benchmark(
         **dict.fromkeys(["name", "title", "source"], name),
-        measure=Measure("Threshold", "dB", "offset"),
+        measure=Measure("Threshold", "dB", Offset()),
         conditions=table.assign(weight=1.0, scored=True),
         ceiling=np.nan,
         predict=read_out,
@@ -44,7 +46,7 @@ def study(name, slope, height):
 def fitted(**keys):
     free = {"slope": (0, 5), "height": (-9, 9)}
     plan = FitPlan(model="straight", free=free, hold_out="benchmark", starts=1, **keys)
-    space, studies = Space.of(plan, Straight()), [study("a", 1, 2), study("b", 3, 6)]
+    space, studies = Space.of(plan, entrant_of(Straight())), [study("a", 1, 2), study("b", 3, 6)]
     with open_cache(None) as cache, workers(1, None) as pool:
         return space.values(cross_validate(plan, space, studies, cache, pool).best.point)
 

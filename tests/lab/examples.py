@@ -12,7 +12,7 @@ from scipy import ndimage
 
 from vispsy import stimuli
 from vispsy._shared.recipes import shipped_recipes
-from vispsy.lab.display import Display, GammaFit
+from vispsy.lab.display.profile import Display, GammaFit
 
 SHIPPED = shipped_recipes("protocols")
 CONTRAST_MODEL = "tests.lab.examples:SimultaneousContrast"

@@ -8,14 +8,14 @@ import numpy as np
 
 from tests.lab.examples import display, write_protocol
 from vispsy._shared.recipes import read_recipe
-from vispsy.lab.controls import Controls, EscapePressedError
-from vispsy.lab.experiment import run_trials
-from vispsy.lab.person import Person
-from vispsy.lab.plan import plan_trials
-from vispsy.lab.protocol import Protocol
-from vispsy.lab.runs import Run
-from vispsy.lab.stage import Stage
-from vispsy.lab.store import open_store
+from vispsy.lab.observers.person import Person
+from vispsy.lab.protocol.plan import plan_trials
+from vispsy.lab.protocol.protocol import Protocol
+from vispsy.lab.run_folder.record import Run
+from vispsy.lab.run_folder.writer import open_run
+from vispsy.lab.screen.controls import Controls, EscapePressedError
+from vispsy.lab.screen.stage import Stage
+from vispsy.lab.session.trial_loop import run_trials
 
 SCREEN = display(refresh_hz=100)
 _READ = ("instructions", "practice", "start", "break")
@@ -60,7 +60,7 @@ class Pretend:
         run = Run(**who, ppd=SCREEN.ppd, planned_trials=count, protocol=protocol)
         options = {"dither": protocol.dither, "photodiode": photodiode, "on_flip": self._flipped}
         beep = (lambda *tone: self.tones.append((self.clock, *tone))) if protocol.tones else None
-        with open_store(folder / "r", run) as store:
+        with open_run(folder / "r", run) as store:
             try:
                 run_trials(store, Person(Stage(self, SCREEN, **options), protocol, 100, beep))
             except EscapePressedError:

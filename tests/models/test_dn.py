@@ -2,20 +2,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import fft, ndimage
 
 import vispsy
 from tests.dense_kernels import dense_gaussian_kernel, dense_reweighted_kernel
 from vispsy import InputError, Stimulus
 from vispsy._shared import memory
-from vispsy.data.photographs import NAMES, patches, photograph
 from vispsy.models import distance
 from vispsy.models.dn import DN
-from vispsy.models.dn_cascade import Sensors
-from vispsy.models.dn_constants import natural_energy
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.models.parts.dn_constants import natural_energy
 from vispsy.numerics.pyramid import steerable_pyramid
+from vispsy.replication.photographs import NAMES, patches, photograph
 
 
 def per_band(high, fine, middle, coarse, low):

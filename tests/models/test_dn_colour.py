@@ -7,9 +7,9 @@ from scipy import ndimage
 import vispsy
 from tests.dense_kernels import dense_gaussian_kernel
 from vispsy import Stimulus
-from vispsy.data.photographs import IN_COLOUR, colour_photograph, patches
 from vispsy.models import distance, make, threshold
 from vispsy.numerics.pyramid import Layout
+from vispsy.replication.photographs import IN_COLOUR, colour_photograph, patches
 
 CONES = np.array([[0.2434, 0.8524, -0.0516], [-0.3954, 1.1642, 0.0837], [0, 0, 0.6225]])
 JAMESON_HURVICH = np.array([[0, 1, 0], [1, -1, 0], [0, 0.4, -0.4]])

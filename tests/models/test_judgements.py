@@ -2,15 +2,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import ndimage
 
 from tests.lab.examples import SHIPPED
 from vispsy import InputError, Stimulus
 from vispsy._shared.recipes import read_recipe
-from vispsy.lab.protocol import Protocol
-from vispsy.lab.scene import Scene
+from vispsy.lab.protocol.protocol import Protocol
+from vispsy.lab.protocol.scene import Scene
 from vispsy.models.judgements.judgement import JUDGEMENTS
 
 

@@ -2,13 +2,12 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import vispsy
 from tests import oracles
-from vispsy._shared.convergence import ConvergenceWarning
-from vispsy.models.readouts import target_means
+from vispsy._shared.messages import ConvergenceWarning
+from vispsy.models.readouts.targets import target_means
 from vispsy.numerics.cake import lift
 from vispsy.replication.illusions import illusion_effect
 

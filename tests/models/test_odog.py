@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import fftconvolve
 
 import vispsy
-from vispsy.models.readouts import target_means
+from vispsy.models.readouts.targets import target_means
 
 PPD = 6
 

@@ -8,7 +8,7 @@ from tests.plain_channels import plain_schuett, schuett_filters
 from tests.scoring.examples import built
 from vispsy import InputError, Stimulus
 from vispsy.models import distance, make, threshold
-from vispsy.models.background import background_of
+from vispsy.models.parts.contrast_model import background_of
 from vispsy.stimuli import make as draw
 
 D_PRIME_AT_75 = 0.6745 * math.sqrt(2)

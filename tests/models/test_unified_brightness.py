@@ -2,12 +2,11 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import vispsy
-from vispsy.models.readouts import target_means
-from vispsy.models.stored_fit import read_fit
+from vispsy.models.contract.stored_fit import read_fit
+from vispsy.models.readouts.targets import target_means
 from vispsy.numerics.polar import PolarSpectrum, period
 
 MODEL = vispsy.models.make("unified-brightness")

@@ -3,14 +3,13 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from tests.plain_channels import channel_pool, log_gabors
 from vispsy import Stimulus
 from vispsy.models import make, threshold
-from vispsy.models.ramp import ramp_of
-from vispsy.models.stored_fit import read_fit
+from vispsy.models.contract.stored_fit import read_fit
+from vispsy.models.parts.channels import ramp_of
 from vispsy.models.unified_contrast import FREQUENCIES, SPACING
 from vispsy.numerics.log_gabor import central_samples
 from vispsy.stimuli import make as draw

@@ -2,19 +2,18 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.dense_kernels import dense_gaussian_kernel
 from vispsy import InputError, Stimulus
-from vispsy._shared.convergence import ConvergenceWarning
-from vispsy.data.photographs import photograph
-from vispsy.models.activations import Activation
+from vispsy._shared.messages import ConvergenceWarning
 from vispsy.models.dn import DN
-from vispsy.models.dn_cascade import Sensors
-from vispsy.models.dn_constants import natural_energy
 from vispsy.models.dn_wc import DNWC
+from vispsy.models.parts.activations import Activation
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.models.parts.dn_constants import natural_energy
 from vispsy.models.wc_wavelet import WaveletWC
+from vispsy.replication.photographs import photograph
 
 ACTIVATIONS = ["gamma", "logistic"]
 WIRINGS = ["inhibitory", "excitatory-inhibitory"]

@@ -1,6 +1,5 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from tests.dense_kernels import dense_gaussian_kernel
 from vispsy.numerics.band_pool import BandPool, band_weights, pooled_pieces

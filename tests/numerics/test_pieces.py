@@ -1,8 +1,7 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from vispsy.models.discrimination import minkowski_between
+from vispsy.models.readouts.discrimination import minkowski_between
 from vispsy.numerics.pieces import by_rows, staggered
 
 shapes = st.tuples(st.integers(1, 300), st.integers(1, 700)) | st.just((2, 40_000))

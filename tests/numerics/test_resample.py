@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from vispsy.numerics.resample import resample
+from vispsy.numerics.pyramid import resample
 
 
 def cosines(rows, columns):

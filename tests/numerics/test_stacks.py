@@ -5,8 +5,7 @@ import pytest
 from scipy import ndimage
 
 from vispsy import InputError
-from vispsy.numerics.interaction import stack_interaction
-from vispsy.numerics.stacks import stack_blur
+from vispsy.numerics.interaction import stack_blur, stack_interaction
 
 
 def blurred(stack, sigma, slices):

@@ -10,12 +10,12 @@ import pytest
 
 import vispsy
 from tests.lab.examples import DETECTION, untimed, write_protocol
-from tests.scoring.test_runs import cut
+from tests.scoring.data_sets.test_runs import cut
 from tests.test_public_interface import check_offered
 from vispsy._shared.recipes import read_recipe
-from vispsy.lab.protocol import Protocol
-from vispsy.scoring.recipe import DataRecipe
-from vispsy.stimuli.design import count, read_design
+from vispsy.lab.protocol.protocol import Protocol
+from vispsy.scoring.data_sets.recipe import DataRecipe
+from vispsy.stimuli.sets.design import count, read_design
 
 RELEASES = ["c912821", "00d3c8f"]
 RUNS = ["conjoint", "constant", "own-images", "quest", "rating", "triads", "up-down", "yes-no"]

@@ -5,7 +5,7 @@ import pytest
 
 import vispsy
 from tests.scoring.examples import built
-from vispsy.replication.claims import crispening, white_in_noise
+from vispsy.replication.claims import inrf_effects as crispening, white_in_noise
 from vispsy.replication.study import CLAIMS, replicate
 from vispsy.report.replication import write_claims
 

@@ -1,18 +1,17 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy import special, stats
 from statsmodels.formula.api import ols
 
 from timing import calibration
 from timing.calibration import benchmark_of
 from vispsy.report.verdict import verdict
-from vispsy.scoring.agreement import agreement
-from vispsy.scoring.baselines import OTHERS
-from vispsy.scoring.individuals import observer_scores
-from vispsy.scoring.ranking import score
+from vispsy.scoring.links import LINKS, Probit
+from vispsy.scoring.scores.agreement import agreement
+from vispsy.scoring.scores.baselines import OTHERS, observer_scores
+from vispsy.scoring.scores.ranking import score
 from vispsy.statistics.group import Results, parts
 from vispsy.statistics.mixed import condition_effect, model_effect
 from vispsy.statistics.observers import noise_ceiling
@@ -93,7 +92,7 @@ def test_the_interval_over_observers_is_the_plain_jackknife(link):
     readout = truth + np.cos(np.arange(10))
     (row,) = score(benchmark_of(values, link), {"m": readout}).scores.itertuples()
     means = [values.mean(1), *(np.delete(values, each, 1).mean(1) for each in range(5))]
-    figures = [agreement(link, readout, each, np.ones(10)) for each in means]
+    figures = [agreement(LINKS[link], readout, each, np.ones(10)) for each in means]
     whole, *rounds = (np.arctanh(f.r) if link == "line" else f.rmse for f in figures)
     ends = whole + np.array([-1, 1]) * 2.776445 * np.sqrt(4 * np.var(rounds))
     expected = np.tanh(ends) if link == "line" else ends.clip(0)
@@ -123,10 +122,10 @@ def test_each_observer_is_scored_alone_and_against_the_rest():
 
 def test_the_probit_link_recovers_its_curve_and_survives_separation():
     x, trials = np.linspace(-3, 3, 12), np.full(12, 1e4)
-    result = agreement("probit", x, special.ndtr(2 * x), trials)
+    result = agreement(Probit(), x, special.ndtr(2 * x), trials)
     assert (result.intercept, result.slope, result.r) == pytest.approx((0, 2, 1), abs=1e-3)
-    assert agreement("probit", -x, special.ndtr(x), trials).direction == "wrong"
-    assert agreement("probit", x, 1.0 * (x > 0), np.ones(12)).r > 0.9
+    assert agreement(Probit(), -x, special.ndtr(x), trials).direction == "wrong"
+    assert agreement(Probit(), x, 1.0 * (x > 0), np.ones(12)).r > 0.9
 
 
 def test_fitted_models_and_simulated_data_are_labelled():

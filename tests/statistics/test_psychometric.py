@@ -2,8 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 from scipy import optimize, special, stats
 
 from timing.coverage import GUESSES, LEVELS, WIDTH, beside_psignifit, psychometric_rates

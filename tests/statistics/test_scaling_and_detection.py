@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from vispsy.statistics.detection import detection_table
-from vispsy.statistics.scaling import PAIR, TRIAD, fit_scale
+from vispsy.statistics.probit import PAIR, TRIAD, detection_table, fit_scale
 
 TRUTH = np.linspace(0, 1, 8) ** 0.5
 

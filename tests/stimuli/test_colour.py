@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from PIL import Image
 from skimage.color import rgb2xyz
 
@@ -9,9 +8,9 @@ import vispsy
 from tests.scoring.examples import built
 from vispsy import InputError
 from vispsy.stimuli import load_set, make
-from vispsy.stimuli.chromatic_gabor import XYZ_TO_CONES
 from vispsy.stimuli.colour_spaces import LINEAR_RGB_TO_XYZ, NAMES, find_space
-from vispsy.stimuli.image_files.colour import read_picture
+from vispsy.stimuli.generators.chromatic_gabor import XYZ_TO_CONES
+from vispsy.stimuli.image_files.picture import read_picture
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (12, 16, 3), dtype=np.uint8)
 PRIMARIES = np.uint8([[[255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255], [128, 128, 128]]])

@@ -10,7 +10,7 @@ from skimage import color
 
 from vispsy import InputError
 from vispsy.stimuli.image_files.formats import decode
-from vispsy.stimuli.image_files.luminance import read_image
+from vispsy.stimuli.image_files.picture import read_image
 
 GREY = np.random.default_rng(0).integers(0, 256, (5, 7), dtype=np.uint8)
 RGB, WIDE = np.dstack([GREY] * 3), GREY.astype(np.uint16) * 257

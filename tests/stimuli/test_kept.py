@@ -1,7 +1,7 @@
 from functools import partial
 
 from vispsy.stimuli import make
-from vispsy.stimuli.kept import KeptStimuli
+from vispsy.stimuli.registry import KeptStimuli
 
 
 def patch(kept, luminance, generator="matching-patch"):

@@ -1,19 +1,23 @@
-"""Finding the files that a recipe or a table names."""
+"""Finding the files that a recipe or a table names, and reading vispsy's own JSON documents."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from glob import glob
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo
 
+from vispsy._shared.messages import InputError, newer_format
 from vispsy._shared.parameters import Unit
 
 IMAGE_SUFFIXES = (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp", ".npy", ".pgm", ".ppm", ".mat")
+Schema = TypeVar("Schema", bound=BaseModel)
+_MOST_BYTES = 2**24
 
 
 def _as_text(value: Any) -> Any:
@@ -68,3 +72,25 @@ def _expanded(value: Any, info: ValidationInfo) -> Any:
 
 OR_FILES = BeforeValidator(_expanded)
 """Marks a list of values in a recipe for which a folder of images, or a pattern, may stand."""
+
+
+def read_document(path: Path, schema: type[Schema], remedy: str) -> Schema:
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. {remedy}")
+    if path.stat().st_size > _MOST_BYTES:
+        raise InputError(f"{path} is over 16 MB, the limit for this file. {remedy}")
+    try:
+        content = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}. {remedy}") from None
+    if not isinstance(content, dict) or "format_version" not in content:
+        raise InputError(f"{path} was not written by vispsy. {remedy}")
+    if content["format_version"] != 1:
+        raise newer_format(path, content["format_version"])
+    try:
+        return schema.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"]))
+        reason = first["msg"].removeprefix("Value error, ").rstrip(".")
+        raise InputError(f"{': '.join(filter(None, [str(path), key, reason]))}. {remedy}") from None

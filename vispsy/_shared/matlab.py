@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 _COMPRESSED = 15
 _CHUNK = 2**14

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 # Asking the system costs more than a small job does.
 _ALWAYS_FITS = 2**26

@@ -13,9 +13,9 @@ from typing import Any
 
 import psutil
 
-from vispsy._shared.errors import InputError
 from vispsy._shared.files import file_digest
-from vispsy._shared.provenance import plain, versions
+from vispsy._shared.messages import InputError
+from vispsy._shared.software import plain, versions
 
 RECORD = "results.json"
 FORMAT_VERSION = 1

@@ -1,10 +1,13 @@
 """Independent calls, spread over the cores or over a Dask cluster."""
 
+import io
 import math
-import warnings
+import sys
+import threading
+import uuid
 from collections.abc import Callable, Iterable, Iterator, MutableMapping, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from importlib import import_module
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -14,12 +17,10 @@ from joblib import Parallel, cpu_count, delayed
 from joblib.externals.loky import process_executor
 from threadpoolctl import ThreadpoolController
 
-from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
-from vispsy._shared.errors import InputError
 from vispsy._shared.memory import OverShare, available_bytes, within_share
-from vispsy._shared.parcel import Parcel
+from vispsy._shared.messages import InputError, Note, warn_again, warnings_as_notes
 from vispsy._shared.progress import Progress, no_progress
-from vispsy._shared.provenance import own_code
+from vispsy._shared.software import is_users_module, own_code
 
 Result = TypeVar("Result")
 Calls = Sequence[Iterable[Any]]
@@ -27,6 +28,63 @@ Workers = Callable[[Callable[..., Any], Calls], Iterator[Any]]
 """Yields `function(*each)` for each of the calls, in order, as the results arrive."""
 
 _CONNECT_SECONDS = 10
+_LOCKS = {type(new()): new for new in (threading.Lock, threading.RLock)}
+
+
+class Parcel:
+    """Takes a user's code to a worker, whose own copy might be newer, older or missing.
+
+    Attributes:
+        can_travel: false if a user's code holds something that cannot be pickled.
+    """
+
+    def __init__(self, content: Any, *, has_users_code: bool = False) -> None:
+        self._content, self._name = content, uuid.uuid4()
+        self._packed = _with_its_code(content) if has_users_code else None
+        self.can_travel = self._packed is not None or not has_users_code
+
+    def open(self) -> Any:
+        if isinstance(self._content, InputError):
+            raise self._content
+        return self._content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._packed is None:
+            return Parcel, (self._content,)
+        return _unpacked, (self._name, self._packed)
+
+
+class _Packer(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """A worker gets new locks. Before Python 3.12, every `cached_property` holds one."""
+        new = _LOCKS.get(type(value))
+        return (new, ()) if new else super().reducer_override(value)
+
+
+def _with_its_code(content: Any) -> bytes | None:
+    already = cloudpickle.list_registry_pickle_by_value()
+    names = [name for name in list(sys.modules) if is_users_module(name) and name not in already]
+    modules = [sys.modules[name] for name in names if sys.modules[name].__name__ == name]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        _Packer(packed := io.BytesIO()).dump(content)
+        return packed.getvalue()
+    except Exception:  # A module may hold an open file, or anything else.
+        return None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+@lru_cache(maxsize=8)
+def _unpacked(name: uuid.UUID, packed: bytes) -> Parcel:
+    """Once for each parcel's `name`, so that a model keeps what it has loaded between calls."""
+    try:
+        return Parcel(cloudpickle.loads(packed))
+    except Exception as error:  # Raised here, it would end the worker.
+        fault = f"a worker cannot load it: {type(error).__name__}: {error}"
+        return Parcel(InputError(f"{fault}. Install what it needs there, or use --jobs 1."))
 
 
 def run_all(
@@ -82,7 +140,7 @@ def on_cores(jobs: int, function: Callable[..., Result], calls: Calls) -> Iterat
 
 def _within(
     share: float, function: Callable[..., Result], arguments: Iterable[Any]
-) -> tuple[Result, list[str]] | None:
+) -> tuple[Result, list[Note]] | None:
     # joblib would take a worker's caches for a leak at 300 MB, and start a new one without them.
     process_executor._MAX_MEMORY_LEAK_SIZE = max(3e8, min(share / 2, 2e9))
     try:
@@ -116,16 +174,16 @@ def _call_if_same(
     others: Sequence[Any],
     places: Sequence[int],
     *packed: bytes,
-) -> tuple[Result, list[str]]:
+) -> tuple[Result, list[Note]]:
     if code != own_code():
         raise InputError("a Dask worker has another version of vispsy. Install this one there.")
     parcels = dict(zip(places, map(cloudpickle.loads, packed), strict=True))
     return _call(function, [parcels.get(place, one) for place, one in enumerate(others)])
 
 
-def _call(function: Callable[..., Result], arguments: Iterable[Any]) -> tuple[Result, list[str]]:
+def _call(function: Callable[..., Result], arguments: Iterable[Any]) -> tuple[Result, list[Note]]:
     # One thread a call: workers do not fight for cores, and sums round alike wherever they run.
-    with _thread_pools().limit(limits=1), convergence_notes() as notes:
+    with _thread_pools().limit(limits=1), warnings_as_notes() as notes:
         return function(*arguments), notes
 
 
@@ -136,8 +194,7 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _unpack(outcome: tuple[Result, list[str]]) -> Result:
+def _unpack(outcome: tuple[Result, list[Note]]) -> Result:
     result, notes = outcome
-    for note in notes:
-        warnings.warn(note, ConvergenceWarning, stacklevel=2)
+    warn_again(notes)
     return result

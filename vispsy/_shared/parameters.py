@@ -1,14 +1,17 @@
-"""Parameters of generators, models and benchmarks, checked against their annotations."""
+"""Parameters of generators, models and benchmarks: their checks, and whose each `--set` is."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import ConfigDict, Field, PydanticUserError, TypeAdapter, ValidationError
 
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.messages import InputError, unknown
+
+Settings = Mapping[str, Any]
+"""Values by `NAME`, or by `OWNER.NAME` where two owners have that name."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,8 @@ class Parameter:
             return self._adapter.validate_python(value)
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "it should")
-            raise InputError(f"{owner}: {self.name}={value!r} is not valid: {reason}.") from None
+            message = f"{owner}: {self.name}={value!r} is not valid: {reason}."
+            raise InputError(message, word=self.name) from None
 
 
 def _hint(annotation: Any) -> str:
@@ -117,3 +121,31 @@ class Checked:
         kind: Callable[..., Any] = type(self)
         for name, value in resolve(type(self).__name__, kind, given).items():
             object.__setattr__(self, name, value)
+
+
+def share_settings(
+    settings: Settings | None, owners: Mapping[str, Collection[str]], *, partial: bool = False
+) -> dict[str, dict[str, Any]]:
+    """`owners` gives the names of each one's parameters.
+
+    If the owners are `partial`, a setting that none of them takes is passed over.
+    """
+    shared: dict[str, dict[str, Any]] = {owner: {} for owner in owners}
+    for key, value in (settings or {}).items():
+        owner, _, name = key.rpartition(".")
+        candidates = [each for each in owners if owner in ("", each)]
+        takers = [each for each in candidates if name in owners[each]]
+        if partial and not takers:
+            continue
+        if owner and not candidates:
+            raise unknown("owner in --set", owner, owners)
+        if not takers:
+            known = dict.fromkeys(each for owner in candidates for each in owners[owner])
+            raise unknown("parameter", name, known)
+        if len(takers) > 1:
+            raise InputError(
+                f"{name} is a parameter of {' and '.join(takers)}. "
+                f"Say which: --set {takers[0]}.{name}={value}"
+            )
+        shared[takers[0]][name] = value
+    return shared

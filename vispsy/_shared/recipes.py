@@ -1,9 +1,9 @@
-"""TOML recipes: finding one by name or path, and reading it into a checked schema."""
+"""TOML recipes: finding one, reading it into a checked schema, and naming the line of a mistake."""
 
 import codecs
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,14 +11,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from vispsy._shared.errors import InputError, newer_format, unknown
-from vispsy._shared.toml_lines import (
-    BACKSLASH,
-    line_of_key,
-    line_of_word,
-    line_with_hidden_escape,
-    remedy,
-)
+from vispsy._shared.messages import InputError, newer_format, unknown, word_at_fault
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -27,7 +20,16 @@ else:
 
 Folder = Literal["stimuli", "protocols", "model_fits"]
 _MOST_BYTES = 2**20
-_NAMED = re.compile(r"(?:unknown [^']+|cannot convert|unit is) '([^']+)'|(\w+)=.+ is not valid")
+_STRING = r'"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\''
+_HEADING = re.compile(r"\s*(\[\[?)([^\[\]=,]+)\]\]?\s*(#.*)?$")
+_KEY = re.compile(r"""\s*((?:[\w-]+|"[^"]*"|'[^']*'|[. ])+?)\s*=""")
+_PATH_KEY = r"\b(path|file|files|runs|look_for|pattern)\s*=\s*"
+_HIDDEN_ESCAPE = re.compile(_PATH_KEY + r'(\[\s*("[^"]*",\s*)*)?"([^"\\]|\\\\)*\\[btnfr]')
+_BARE_WORD = re.compile(r"=\s*\[?\s*(?!(true|false|inf|nan)\b)[^\s\d\"'\[\]{+\-.#]")
+BACKSLASH = (
+    "A backslash between double quotes starts an escape. Use single quotes, or forward slashes"
+)
+_Key = tuple[str | int, ...]
 
 
 class Strict(BaseModel):
@@ -77,9 +79,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         found = re.match(r"line (\d+)", place)
         line = int(found[1]) if found else len(text.rstrip().split("\n"))
         shown = lines[line - 1].strip()
-        raise InputError(
-            f"{path}, line {line}, is not valid TOML: `{shown[:100]}`. {remedy(shown, reason)}."
-        ) from None
+        fault = f"{path}, line {line}, is not valid TOML: `{shown[:100]}`"
+        raise InputError(f"{fault}. {_toml_remedy(shown, reason)}.") from None
     if hidden := line_with_hidden_escape(text):
         raise InputError(
             f"{path}, line {hidden}: `{lines[hidden - 1].strip()[:100]}`. {BACKSLASH}."
@@ -92,9 +93,18 @@ def read_recipe(path: Path, schema: type[Schema]) -> Schema:
 
 
 def checked_recipe(
-    table: Mapping[str, Any], schema: type[Schema], where: str, home: Path = Path(), text: str = ""
+    table: Mapping[str, Any],
+    schema: type[Schema],
+    where: str,
+    home: Path = Path(),
+    text: str = "",
+    *,
+    below: int = 0,
 ) -> Schema:
-    """`where` starts a message, and paths are relative to `home`. `text` gives a mistake's line."""
+    """`where` starts a message, and paths are relative to `home`. `text` gives a mistake's line.
+
+    A key is named without its first `below` parts.
+    """
     if table.get("format_version", 1) != 1:
         raise newer_format(where, table["format_version"])
     try:
@@ -103,7 +113,7 @@ def checked_recipe(
         # A misspelt key is also a missing one, and the spelling is the useful half.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         parts = [part for part in first["loc"] if not re.search(r"\[|^constrained-", str(part))]
-        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in parts)
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in parts[below:])
         reason = first["msg"].removeprefix("Value error, ").rstrip(".") + "."
         if first["type"] == "extra_forbidden":
             reason = f"there is no such key. {_nearest_key(str(parts[-1]))}"
@@ -120,9 +130,9 @@ def pointing_at(recipe: Path | None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        named = _NAMED.search(str(error))
-        word = named and next(filter(None, named.groups()))
-        if not (recipe and word and (line := line_of_word(_text_of(recipe), word))):
+        word = word_at_fault(error)
+        line = line_of_word(_text_of(recipe), word) if recipe and word else None
+        if not line:
             raise
         raise InputError(f"{error} See line {line} of {recipe}.") from None
 
@@ -148,3 +158,75 @@ def _nearest_key(key: str) -> str:
         return "Check that it is under the right heading, and suits the keys beside it."
     close = get_close_matches(key.lower(), sorted(known), n=1, cutoff=0.75)
     return f"Did you mean {close[0]!r}?" if close else "Check its spelling."
+
+
+def line_of_key(text: str, key: Sequence[str | int]) -> int | None:
+    """The line that sets this key, or else the nearest table or key that holds it."""
+    best, found = 0, None
+    for line, own in _keys(text):
+        shared = next((i for i, part in enumerate(own) if list(key[i : i + 1]) != [part]), len(own))
+        if shared > best:
+            best, found = shared, line
+    return found
+
+
+def line_of_word(text: str, word: str) -> int | None:
+    """The line that has this key or this text, if only one does."""
+    pattern = re.compile(rf"""(["']){re.escape(word)}\1|(^|[\s{{.,]){re.escape(word)}\s*[=.]""")
+    lines = [n for n, line in _lines(text) if pattern.search(line) and line.lstrip()[:1] != "#"]
+    return lines[0] if len(lines) == 1 else None
+
+
+def line_with_hidden_escape(text: str) -> int | None:
+    """In "data\\trials.csv", TOML finds a tab."""
+    lines = (n for n, line in _lines(text) if _HIDDEN_ESCAPE.search(line.partition("#")[0]))
+    return next(lines, None)
+
+
+def _toml_remedy(line: str, error: str) -> str:
+    """For a line that is not TOML."""
+    bare = re.sub(_STRING, '""', line).partition("#")[0]
+    faults = {
+        "Text needs straight quotes, not curly ones": re.search("[“”„‘’«»]", bare),
+        "It has a no-break space. Type an ordinary one": re.search("[\u00a0\u202f\u200b]", bare),
+        BACKSLASH: re.search(r'"[^"]*\\', line) and re.search("hex|escape|\\\\|scalar", error),
+        "That key or table is there twice. Remove one": re.search("overwrite|twice|mutate", error),
+        "Write true and false in small letters": re.search(r"\b(True|TRUE|False|FALSE)\b", bare),
+        "A quote is not closed. Add one": re.search("[\"']", bare.replace('""', "")),
+        "Write = between a key and its value": re.match(r"[^=\[]*:|[^=]*\{[^=]*:", bare),
+        "Text needs straight quotes round it": _BARE_WORD.search(bare),
+        "Write a number as 0.5, with a point and no unit": re.search(
+            r"=\s*-?(\.\d|\d+,\d|[\d.]+\s*[^\d\s.,\]}eE])", bare
+        ),
+        "A table in braces must end on its own line. Close it": bare.count("{") > bare.count("}"),
+    }
+    return next(filter(faults.get, faults), f"{error}. Check its commas, quotes and brackets")
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """With the text of several lines blanked, as it may hold anything."""
+    blanked = re.sub(_STRING, lambda s: "\n" * s[0].count("\n") or s[0], text)
+    return enumerate(blanked.split("\n"), 1)
+
+
+def _keys(text: str) -> Iterator[tuple[int, _Key]]:
+    table: _Key = ()
+    counts: dict[_Key, int] = {}
+    for number, line in _lines(text):
+        if heading := _HEADING.match(line):
+            table = ()
+            *outer, last = _parts(heading[2])
+            for part in outer:
+                table += (part,)
+                table += (counts[table],) if table in counts else ()
+            table += (last,)
+            if heading[1] == "[[":
+                counts[table] = counts.get(table, -1) + 1
+                table += (counts[table],)
+            yield number, table
+        elif key := _KEY.match(line):
+            yield number, (*table, *_parts(key[1]))
+
+
+def _parts(key: str) -> list[str]:
+    return [part.strip("\"'") for part in re.findall(r""""[^"]*"|'[^']*'|[\w-]+""", key)] or [""]

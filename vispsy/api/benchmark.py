@@ -1,25 +1,26 @@
 """`vispsy.benchmark`."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.errors import InputError
-from vispsy._shared.settings import Settings, share_settings
+from vispsy._shared.messages import InputError
+from vispsy._shared.parameters import Settings, share_settings
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.report import score_report
 from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_figures import data_figure
 from vispsy.report.style import Figure, for_notebook
-from vispsy.scoring import ranking
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.individuals import observer_results
-from vispsy.scoring.source import Source, table_data
-from vispsy.scoring.sources import check_distinct, find_sources, load_benchmarks
+from vispsy.scoring.data_sets.data_set import DataSet, table_data
+from vispsy.scoring.data_sets.lookup import check_distinct, find_data_sets, load_benchmarks
+from vispsy.scoring.scores import ranking
+from vispsy.scoring.scores.baselines import observer_results
 
 _ROWS_SHOWN = 12
 
@@ -37,8 +38,9 @@ class Data(Savable):
 
     _files = score_report.FILES
 
-    def __init__(self, built: Benchmark) -> None:
-        self._built = built
+    def __init__(self, build: Callable[[Settings], Benchmark]) -> None:
+        self._build = build
+        self._built = built = build({})
         self._record = {"command": "score", "benchmarks": {built.name: built.record}, "models": {}}
         self.name: str = built.name
         self.conditions: pd.DataFrame = built.conditions.copy()
@@ -50,13 +52,17 @@ class Data(Savable):
         """The observers' results."""
         return for_notebook(data_figure(ranking.score(self._built, {})))
 
+    def _with_seed(self, seed: int | None) -> Benchmark:
+        is_other = seed is not None and self._built.settings.get("seed", seed) != seed
+        return self._build({"seed": seed}) if is_other else self._built
+
     def _write(self, folder: Path) -> None:
         score_report.write_scores(folder, [ranking.score(self._built, {})], {})
 
     def _summary(self) -> Summary:
         built, count = self._built, len(self.conditions)
-        shown = f" The first {_ROWS_SHOWN} are shown." * (count > _ROWS_SHOWN)
-        simulated = " These data are simulated, not from people." * built.simulated
+        shown = f" The first {_ROWS_SHOWN} are shown." if count > _ROWS_SHOWN else ""
+        simulated = " These data are simulated, not from people." if built.simulated else ""
         return [
             Paragraph(f"{built.title}: {count} conditions; {built.source}.{simulated}{shown}"),
             Table(self.conditions.head(_ROWS_SHOWN).to_dict("records")),
@@ -79,15 +85,15 @@ def benchmark(source: Any, /, **keys: Any) -> Data:
             to choose among the data sets of a recipe.
     """
     if isinstance(source, pd.DataFrame | Mapping | np.ndarray):
-        return _own({**keys}, pd.DataFrame(source))
+        return _own({**keys}, pd.DataFrame(source, copy=True))
     if "task" in keys:
         return _own({**keys, "path": source}, None)
     name, data = keys.pop("name", None), keys.pop("data", None)
     words = [os.fspath(each) for each in _listed(source)]
-    sources, _ = find_sources(words, None if data is None else Path(data))
-    share_settings(keys, {each.name: each.defaults for each in sources})
-    built = load_benchmarks(words, data=None if data is None else Path(data), settings=keys)
-    return Data(one_of("data set", {each.name: each for each in built}, name))
+    path = None if data is None else Path(data)
+    data_sets, _ = find_data_sets(words, path)
+    share_settings(keys, {each.name: each.defaults for each in data_sets})
+    return Data(partial(_named, words, path, name, keys))
 
 
 def built_benchmarks(
@@ -103,22 +109,24 @@ def built_benchmarks(
     words = [os.fspath(each) for each in items if not isinstance(each, Data)]
     path = None if data is None else Path(data)
     loaded = load_benchmarks(words, data=path, seed=seed, settings=settings)
-    built = [*(each._built for each in items if isinstance(each, Data)), *loaded]
+    built = [*(each._with_seed(seed) for each in items if isinstance(each, Data)), *loaded]
     check_distinct(each.name for each in built)
     return built, {each.name: each.settings for each in loaded}
 
 
 def _listed(given: Any) -> Sequence[Any]:
-    return (
-        [given]
-        if isinstance(given, str)
-        or not isinstance(given, Iterable)
-        or isinstance(given, pd.DataFrame)
-        else list(given)
-    )
+    is_one = isinstance(given, str | pd.DataFrame) or not isinstance(given, Iterable)
+    return [given] if is_one else list(given)
+
+
+def _named(
+    words: list[str], data: Path | None, name: str | None, keys: Settings, changes: Settings
+) -> Benchmark:
+    built = load_benchmarks(words, data=data, settings={**keys, **changes})
+    return one_of("data set", {each.name: each for each in built}, name)
 
 
 def _own(keys: dict[str, Any], frame: pd.DataFrame | None) -> Data:
     table = table_data(keys, "benchmark")
     name = table.about.name or (table.mapping.path.stem if table.mapping.path else "data")
-    return Data(Source(name, table).build({}, frame))
+    return Data(partial(DataSet(name, table).build, frame=frame))

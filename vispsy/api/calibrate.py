@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy._shared.output import optional_folder
 from vispsy.api.result import FilePath, Savable, Summary
-from vispsy.lab import calibration
-from vispsy.lab.display import Display, Geometry, load_display
-from vispsy.lab.experiment import now
-from vispsy.lab.installation import require_psychopy
-from vispsy.lab.monitors import read_monitor
-from vispsy.lab.photometry import measure_display
-from vispsy.lab.readings import Readings, read_readings
+from vispsy.lab.display import calibration
+from vispsy.lab.display.profile import Display, Geometry, load_display
+from vispsy.lab.display.psychopy_monitors import read_monitor
+from vispsy.lab.display.readings import Readings, read_readings
+from vispsy.lab.screen.installation import require_psychopy
+from vispsy.lab.screen.photometry import measure_display
+from vispsy.lab.session.trial_loop import now
 from vispsy.report import calibration as report
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure, for_notebook

@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from vispsy._shared.errors import InputError
-from vispsy._shared.notes import counted
+from vispsy._shared.messages import InputError, counted
 from vispsy._shared.output import RECORD, output_folder
 from vispsy.api.result import FilePath, Result, Summary
-from vispsy.lab.bids import bids_files
-from vispsy.lab.run_reader import is_run_folder
+from vispsy.lab.run_folder.bids import bids_files
+from vispsy.lab.run_folder.reader import run_folders
 from vispsy.report.page import Paragraph
 
 
@@ -42,7 +41,8 @@ def export_bids(
         overwrite: replace the files of an export of other runs.
     """
     given = [runs] if isinstance(runs, str | os.PathLike) else runs
-    folders = {each.resolve(): each for path in given for each in _run_folders(Path(path))}
+    remedy = "Give what `vispsy run` wrote."
+    folders = {each.resolve(): each for path in given for each in run_folders(Path(path), remedy)}
     if not folders:
         raise InputError("there is no run to export. Give one or more run folders.")
     files = bids_files(list(folders.values())) | {".bidsignore": f"{RECORD}\n"}
@@ -59,10 +59,3 @@ def export_bids(
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8", newline="")
     return BidsExport(Path(out), tables)
-
-
-def _run_folders(path: Path) -> list[Path]:
-    found = [path] if is_run_folder(path) else sorted(filter(is_run_folder, path.rglob("*")))
-    if not found:
-        raise InputError(f"{path} is no run folder, and holds none. Give what `vispsy run` wrote.")
-    return found

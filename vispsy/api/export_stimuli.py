@@ -7,23 +7,24 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from vispsy._shared.errors import InputError, unknown
 from vispsy._shared.files import images_named
+from vispsy._shared.messages import InputError, unknown
 from vispsy._shared.output import output_folder
+from vispsy._shared.parameters import Settings, share_settings
 from vispsy._shared.progress import progress_bar
 from vispsy._shared.recipes import find_recipe, shipped_recipes
-from vispsy._shared.settings import Settings, share_settings
 from vispsy.api.calibrate import Calibration, display_of
 from vispsy.api.result import FilePath, Result, Summary
-from vispsy.lab.display import Display
-from vispsy.report import contact_sheet
+from vispsy.lab.display.profile import Display
+from vispsy.report import images as contact_sheet
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure, for_notebook
-from vispsy.stimuli import design, export, load_set, names
+from vispsy.stimuli import load_set, names
 from vispsy.stimuli.colour_spaces import find_space
-from vispsy.stimuli.design import Block
-from vispsy.stimuli.encoding import Encoding
 from vispsy.stimuli.registry import Generator, label_of
+from vispsy.stimuli.sets import design, export
+from vispsy.stimuli.sets.design import Block
+from vispsy.stimuli.sets.encoding import Encoding
 from vispsy.stimulus import Stimulus
 
 
@@ -92,9 +93,8 @@ def export_stimuli(
     for key, value in (settings or {}).items():
         blocks = _apply(blocks, key, [value])
     for key, values in {**(cross or {}), **({"seed": range(seeds)} if seeds else {})}.items():
-        blocks = _apply(
-            blocks, key, [values] if isinstance(values, str | os.PathLike) else list(values)
-        )
+        is_one = isinstance(values, str | os.PathLike)
+        blocks = _apply(blocks, key, [values] if is_one else list(values))
     total = design.count(blocks)
     for block in blocks:
         block.check()
@@ -165,13 +165,11 @@ def _apply(blocks: Sequence[Block], key: str, values: Sequence[Any]) -> list[Blo
     for block, takes in zip(blocks, takers, strict=True):
         if takes and block.parameters[name].is_file:
             # Files named here are relative to the current folder, and not to the recipe's.
-            files = [
-                f for v in values for f in images_named(os.fspath(v), Path()) or [os.fspath(v)]
-            ]
-            is_here = block.home == Path()
-            block = block.with_values(
-                name, [f if is_here else str(Path(f).absolute()) for f in files]
-            )
+            given = map(os.fspath, values)
+            files = [file for each in given for file in images_named(each, Path()) or [each]]
+            if block.home != Path():
+                files = [str(Path(file).absolute()) for file in files]
+            block = block.with_values(name, files)
         elif takes:
             block = block.with_values(name, values)
         changed.append(block)

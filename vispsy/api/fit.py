@@ -2,32 +2,32 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError, warn_again
 from vispsy._shared.output import check_output
 from vispsy._shared.parallel import workers
+from vispsy._shared.parameters import Settings, share_settings
 from vispsy._shared.progress import progress_bar
 from vispsy._shared.recipes import checked_recipe, find_recipe, read_recipe, shipped_recipes
-from vispsy._shared.settings import Settings, share_settings
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.fitting import summary
 from vispsy.fitting.cross_validation import Fit, cross_validate
-from vispsy.fitting.space import Space
-from vispsy.models.loading import label_of, marked
-from vispsy.models.parameters import settable
-from vispsy.models.registry import Model
+from vispsy.fitting.search import Space
+from vispsy.models.contract.entrant import entrant_of
+from vispsy.models.contract.model import Model
+from vispsy.models.contract.parameters import settable
 from vispsy.report import fit_report
 from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_report import stacked
 from vispsy.report.style import Figure, for_notebook
-from vispsy.scoring.cache import open_cache
-from vispsy.scoring.fit_plan import FitPlan
-from vispsy.scoring.recipe import DataRecipe
+from vispsy.scoring.data_sets.recipe import DataRecipe, FitPlan
+from vispsy.scoring.predictions.cache import open_cache
 
 
 class Fitted(Savable):
@@ -46,7 +46,8 @@ class Fitted(Savable):
     def __init__(self, fit: Fit, plan: FitPlan, record: Mapping[str, Any]) -> None:
         self._fit, self._plan, self._record = fit, plan, record
         self._scores = summary.held_out_scores(fit)
-        self.model: Model = marked(fit.space.model(fit.best.point), summary.stored(fit))
+        fitted = replace(fit.space.entrant(fit.best.point), fit=summary.stored(fit))
+        self.model: Model = fitted.bare_model()
         self.scores: pd.DataFrame = stacked([each.scores for each in self._scores])
         self.baselines: pd.DataFrame = stacked([each.baselines for each in self._scores])
         self.predictions: pd.DataFrame = summary.predictions(fit)
@@ -99,27 +100,24 @@ def fit(
             columns, whose values are dealt into `folds`; or "benchmark".
         folds, starts, steps, seed: random folds (5), starting points (16), the most steps of the
             descent (20), and the seed that chooses folds and starts (0).
-        cache: a folder that keeps every prediction, so that a fit resumes. By default, `cache` in
-            `out`, or none.
+        cache: a folder that keeps every prediction, so that a fit resumes. By default it is `cache`
+            in `out`, which keeps those of your own code only until the fit is finished.
         scheduler: the address of a Dask scheduler, to run on its workers.
         data, settings, jobs, out, overwrite: as for `vispsy.score`.
     """
-    is_named = isinstance(model, str | os.PathLike | None)
-    given: dict[str, Any] = {
-        "model": None if model is None else label_of(model),
-        "free": free,
-        "fixed": fixed,
-    }
+    entrant = None if model is None else entrant_of(model)
+    given: dict[str, Any] = {"model": entrant and entrant.label, "free": free, "fixed": fixed}
     given |= {"hold_out": hold_out, "folds": folds, "starts": starts, "steps": steps, "seed": seed}
     plan, recipe = _plan(benchmarks, {key: v for key, v in given.items() if v is not None})
     try:
-        unfitted = Space.of(plan, None if is_named else model).unfitted
+        entrant = entrant or entrant_of(plan.model)
+        Space.of(plan, entrant)  # A mistake in the plan is named before any data are read.
     except InputError as error:
         raise InputError(f"{recipe}: {error}" if recipe else str(error)) from None
     built, owners = built_benchmarks(recipe or benchmarks, data, None, settings)
-    shared = share_settings(settings, owners | {plan.model: settable(unfitted)})
+    shared = share_settings(settings, owners | {plan.model: settable(entrant.model)})
     plan = plan.model_copy(update={"fixed": plan.fixed | shared[plan.model]})
-    space = Space.of(plan, None if is_named else model)
+    space = Space.of(plan, entrant)
     sources = {each.name: each.record for each in built}
     record = {"command": "fit", "benchmarks": sources, "fit": plan.model_dump()}
 
@@ -130,7 +128,12 @@ def fit(
         workers(jobs, scheduler) as pool,
         progress_bar(recipe.stem if recipe else "fit") as progress,
     ):
-        result = Fitted(cross_validate(plan, space, built, store, pool, progress), plan, record)
+        found = cross_validate(plan, space, built, store, pool, progress)
+        is_finished = all(each.converged for each in (found.best, *found.folds.values()))
+        if store and is_finished and not cache:
+            store.forget_users_code()
+    warn_again(found.notes)
+    result = Fitted(found, plan, record)
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result

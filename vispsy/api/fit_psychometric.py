@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy._shared.recipes import checked_recipe
-from vispsy._shared.spreadsheet import write_csv
+from vispsy._shared.tables import write_csv
 from vispsy.api.result import Savable, Summary
+from vispsy.report.observers import psychometric_figure, psychometric_row
 from vispsy.report.page import Table
-from vispsy.report.psychometric import psychometric_figure, psychometric_row
 from vispsy.report.style import Figure, for_notebook, save_figure
 from vispsy.scoring.tasks.task import Function
 from vispsy.statistics import psychometric
 from vispsy.statistics.series import Series, series_table
+from vispsy.stimulus import Array
 
 
 class Curve(Savable):

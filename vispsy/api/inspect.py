@@ -8,22 +8,19 @@ from typing import Any
 
 import pandas as pd
 
-from vispsy._shared.errors import InputError
 from vispsy._shared.files import IMAGE_SUFFIXES
-from vispsy._shared.notes import counted
+from vispsy._shared.messages import InputError, counted
 from vispsy.api.result import FilePath, Result, Summary
-from vispsy.data.guesses import guessed_keys
-from vispsy.data.starter import starter_recipe
-from vispsy.data.survey import Facts, facts_of, open_table, short
-from vispsy.data.table_reader import read_observations
-from vispsy.lab.calibration import fit_curve
-from vispsy.lab.monitors import read_monitor
-from vispsy.lab.reading_columns import recognised
-from vispsy.lab.readings import read_readings
+from vispsy.data.inspect.guesses import guessed_keys
+from vispsy.data.inspect.survey import Facts, facts_of, open_table, short, starter_recipe
+from vispsy.data.observe import read_observations
+from vispsy.lab.display.calibration import fit_curve
+from vispsy.lab.display.psychopy_monitors import read_monitor
+from vispsy.lab.display.readings import read_readings, recognised
 from vispsy.report.page import Paragraph, Table
-from vispsy.scoring.source import table_data
+from vispsy.scoring.data_sets.data_set import table_data
 from vispsy.stimuli.image_files.formats import decode
-from vispsy.stimuli.image_files.luminance import read_image
+from vispsy.stimuli.image_files.picture import read_image
 
 _WIDEST_TABLE, _LARGEST_MONITOR = 16, 10**7
 
@@ -76,7 +73,7 @@ class Inspection(Result):
             self.notes.append("No column looks like a response, so there is no starter recipe.")
         parts = len(table.origins)
         kind = "sheet" if self._path.is_file() else "file"
-        where = f", in {counted(parts, kind)}" * (parts > 1)
+        where = f", in {counted(parts, kind)}" if parts > 1 else ""
         size = f"{counted(len(table), 'row')} and {counted(len(table.columns), 'column')}"
         return f"{self._path}: {size}{where}."
 
@@ -157,14 +154,14 @@ def _as_readings(path: Path, sheet: str | None, facts: Sequence[Facts]) -> str:
         fit_curve(readings)
     except InputError as error:
         is_bare = all(recognised([name]) for name in names) and recognised(names) == 2
-        return f"{opening} It would say: {error}" * is_bare
+        return f"{opening} It would say: {error}" if is_bare else ""
     return " ".join([opening, readings.notes[0]])
 
 
 def _tried(keys: Mapping[str, Any]) -> str:
     try:
         data = table_data(keys, "the recipe")
-        wanted = data.task.wanted(data.mapping)
+        wanted = data.task.wanted(list(data.mapping.columns))
         found = read_observations(data.mapping, Path(keys["path"]), wanted, Path())
     except InputError as error:
         return f"The starter recipe will need a change: {error}"

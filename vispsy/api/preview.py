@@ -11,17 +11,17 @@ from PIL.Image import Image
 from vispsy._shared.output import output_folder
 from vispsy._shared.progress import progress_bar
 from vispsy.api.calibrate import Calibration, display_of
-from vispsy.api.given_protocol import given_protocol
 from vispsy.api.result import FilePath, Result, Summary
-from vispsy.lab.carrying import carry
-from vispsy.lab.marks import check_corner
-from vispsy.lab.plan import plan_trials
-from vispsy.lab.preflight import check_design
-from vispsy.lab.preview import MOST_CONDITIONS, duration, screens
-from vispsy.lab.runs import Run
-from vispsy.lab.store import Store, open_store
+from vispsy.api.run import given_protocol
+from vispsy.lab.procedures.procedure import procedure_of
+from vispsy.lab.protocol.plan import plan_trials
+from vispsy.lab.run_folder.record import Run
+from vispsy.lab.run_folder.writer import RunWriter, open_run
+from vispsy.lab.screen.stage import check_corner
+from vispsy.lab.session.checks import check_design
+from vispsy.lab.session.preview import MOST_CONDITIONS, duration, screens
+from vispsy.report.images import screen_sheet
 from vispsy.report.page import Paragraph, Table
-from vispsy.report.screens import screen_sheet
 from vispsy.report.style import Figure
 from vispsy.stimuli.registry import Generator
 
@@ -36,10 +36,10 @@ class Preview(Result):
         minutes: about how long a run takes.
     """
 
-    def __init__(self, store: Store, pictures: dict[str, Image]) -> None:
-        self.name, self.screens = store.run.name, pictures
-        self._protocol, self._trials = store.run.protocol, len(store.plan)
-        self._seconds = duration(store)
+    def __init__(self, writer: RunWriter, pictures: dict[str, Image]) -> None:
+        self.name, self.screens = writer.run.name, pictures
+        self._protocol, self._trials = writer.run.protocol, len(writer.plan)
+        self._seconds = duration(writer)
         self.minutes = sum(self._seconds.values()) / 60
 
     def plot(self) -> Figure:
@@ -62,16 +62,17 @@ class Preview(Result):
 
     def _summary(self) -> Summary:
         protocol = self._protocol
-        most = "at most " * protocol.kind(protocol).may_skip
+        most = "at most " if procedure_of(protocol).may_skip else ""
         parts = [{"Spent on": k, "Minutes": f"{v / 60:.1f}"} for k, v in self._seconds.items() if v]
         text = (
             f"{self.name} has {most}{self._trials} trials, and takes {most}about "
             f"{max(self.minutes, 1):.0f} min if an answer takes "
             f"{self._seconds['answers'] / self._trials:g} s."
         )
-        cut = Paragraph(f"Only the first {MOST_CONDITIONS} conditions are pictured.")
-        is_cut = len(protocol.conditions()) > MOST_CONDITIONS
-        return [Paragraph(text), Table(parts), *[cut] * is_cut]
+        blocks: Summary = [Paragraph(text), Table(parts)]
+        if len(protocol.conditions()) > MOST_CONDITIONS:
+            blocks.append(Paragraph(f"Only the first {MOST_CONDITIONS} conditions are pictured."))
+        return blocks
 
 
 def preview(
@@ -100,9 +101,9 @@ def preview(
     )
     with (
         tempfile.TemporaryDirectory() as scratch,
-        open_store(Path(scratch, "run"), record) as store,
+        open_run(Path(scratch, "run"), record) as writer,
     ):
         with progress_bar("Checking the design") as progress:
-            carry(store, home, functions, progress)
-            check_design(store, profile, photodiode, progress)
-        return Preview(store, screens(store, profile, photodiode))
+            writer.save_pixels(home, functions, progress)
+            check_design(writer, profile, photodiode, progress)
+        return Preview(writer, screens(writer, profile, photodiode))

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from vispsy._shared.output import optional_folder
+from vispsy._shared.parameters import Settings
 from vispsy._shared.progress import progress_bar
-from vispsy._shared.settings import Settings
 from vispsy.api.result import FilePath, Savable, Summary, one_of
-from vispsy.models.loading import Models, labelled, load_models
-from vispsy.models.parameters import describe
+from vispsy.models.contract.entrant import Models, listed, load_entrants
+from vispsy.models.contract.parameters import describe
 from vispsy.replication import study
 from vispsy.report import replication as report
 from vispsy.report.page import Paragraph, Picture, Table
@@ -67,11 +67,12 @@ def replicate(
         settings: parameters of `models`, or without them of the claims.
         jobs, out, overwrite: as for `vispsy.score`.
     """
-    named = labelled(models)
+    named = models if isinstance(models, Mapping) else listed(models)
+    entrants = load_entrants(named, settings if named else None)
     names = [claims] if isinstance(claims, str) else claims or ()
     studies = study.choose_studies(
         names,
-        load_models(named, settings if named else None),
+        {each.label: each.model for each in entrants},
         None if named else settings,
         Path(data) if data else None,
         Path(out, "checkpoints") if out else None,

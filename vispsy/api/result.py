@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.messages import InputError, unknown
 from vispsy._shared.output import output_folder
 from vispsy.report.page import Paragraph, Table, as_text, fragment
 

@@ -1,5 +1,6 @@
 """`vispsy.run`."""
 
+import os
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -9,30 +10,27 @@ from typing import Any
 
 import pandas as pd
 
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.messages import InputError, unknown
+from vispsy._shared.parameters import Settings
 from vispsy._shared.progress import progress_bar
-from vispsy._shared.recipes import shipped_recipes
-from vispsy._shared.settings import Settings
+from vispsy._shared.recipes import checked_recipe, find_recipe, read_recipe, shipped_recipes
 from vispsy.api.calibrate import Calibration, display_of
-from vispsy.api.given_protocol import given_protocol
 from vispsy.api.result import FilePath, Result, Summary
-from vispsy.lab.carrying import carry
-from vispsy.lab.controls import EscapePressedError
-from vispsy.lab.experiment import run_trials
-from vispsy.lab.installation import require_psychopy
-from vispsy.lab.marks import check_corner
-from vispsy.lab.plan import plan_trials
-from vispsy.lab.preflight import check_design
-from vispsy.lab.protocol import Protocol
-from vispsy.lab.runs import RUN, Run, read_run, read_run_trials
-from vispsy.lab.simulated import SimulatedObserver, check_model
-from vispsy.lab.sitting import WAIVABLE, seat_person
-from vispsy.lab.store import check_observer, open_store
-from vispsy.models.loading import load_models
-from vispsy.models.parameters import describe
+from vispsy.lab.observers.observer import check_model
+from vispsy.lab.protocol.plan import plan_trials
+from vispsy.lab.protocol.protocol import Protocol
+from vispsy.lab.run_folder.record import RUN, Run, read_run, read_run_trials
+from vispsy.lab.run_folder.writer import check_observer, open_run
+from vispsy.lab.screen.controls import EscapePressedError
+from vispsy.lab.screen.installation import require_psychopy
+from vispsy.lab.screen.stage import check_corner
+from vispsy.lab.session.checks import check_design
+from vispsy.lab.session.sitting import WAIVABLE, seat_model, seat_person
+from vispsy.models.contract.entrant import load_entrants
+from vispsy.models.contract.parameters import describe
 from vispsy.report.page import Paragraph
 from vispsy.report.style import Figure
-from vispsy.stimuli.registry import Generator
+from vispsy.stimuli.registry import Generator, label_of
 
 
 class SavedRun(Result):
@@ -63,12 +61,12 @@ class SavedRun(Result):
     @property
     def results(self) -> pd.DataFrame:
         """The observer's result in each condition, with d′ and criterion or a scale's noise."""
-        from vispsy.scoring.sources import run_benchmarks
+        from vispsy.scoring.data_sets.recipe import RunData
+        from vispsy.scoring.data_sets.runs import run_benchmarks
 
-        (built,) = run_benchmarks([self.folder])
-        return next(
-            iter(built.tables.values()), built.conditions.drop(columns=["weight", "scored"])
-        )
+        (built,) = run_benchmarks([RunData(runs=[self.folder])])
+        means = built.conditions.drop(columns=["weight", "scored"])
+        return next(iter(built.tables.values()), means)
 
     def plot(self) -> Figure:
         """The observer's results."""
@@ -139,15 +137,15 @@ def run(
     check_corner(photodiode)
     if home is not None:
         mark = "-simulated" if simulate is not None else "-pilot" if pilot else ""
-        folder = Path(
-            out or Path("runs", name, observer + f"-session-{session}" * (session > 1) + mark)
-        )
+        numbered = f"{observer}-session-{session}" if session > 1 else observer
+        folder = Path(out or Path("runs", name, numbered + mark))
         recipe = _as_begun(folder, name, home) or recipe
 
     profile = None if display is None else display_of(display)
     label, model = None, None
     if simulate is not None:
-        ((label, model),) = load_models([simulate], settings).items()
+        (entrant,) = load_entrants([simulate], settings)
+        label, model = entrant.label, entrant.model
         check_model(label, model, recipe)
     record = Run(
         name=name,
@@ -165,19 +163,16 @@ def run(
     )
     if model is None:
         require_psychopy()
-    with open_store(folder, record, home) as store:
+    with open_run(folder, record, home) as writer:
         with progress_bar("Checking the design") as progress:
-            carry(store, home or Path(), functions, progress)
-            check_design(store, profile, photodiode, progress)
+            writer.save_pixels(home or Path(), functions, progress)
+            check_design(writer, profile, photodiode, progress)
         with suppress(EscapePressedError), progress_bar("Trials") as progress:
             if model is not None:
-                scenes = list(map(store.scene, store.plan))
-                stand_in = SimulatedObserver(model, scenes, store.saved, jobs)
-                run_trials(store, stand_in, progress=progress)
+                seat_model(writer, model, jobs, progress)
             else:
-                options: dict[str, Any] = {"screen": screen, "waive": waive}
-                seat_person(store, profile, **options, photodiode=photodiode, progress=progress)
-    return SavedRun(folder, store.run, store.saved)
+                seat_person(writer, profile, screen, waive, photodiode, progress)
+    return SavedRun(folder, writer.run, writer.saved)
 
 
 def _as_begun(folder: Path, name: str, home: Path) -> Protocol | None:
@@ -221,3 +216,28 @@ def _check_options(
         raise InputError("--set is for the model of --simulate. To change a protocol, edit a copy.")
     for name in set(waive) - set(WAIVABLE):
         raise unknown("check to waive", name, WAIVABLE)
+
+
+def given_protocol(
+    given: FilePath | Mapping[str, Any], functions: dict[str, Generator]
+) -> tuple[str, Protocol, Path]:
+    """Its name, itself and its folder. Generators given as functions go into `functions`."""
+    if not isinstance(given, Mapping):
+        path = find_recipe("protocols", os.fspath(given))
+        return path.stem, read_recipe(path, Protocol), path.parent
+
+    def plain(value: Any) -> Any:
+        if callable(value):
+            name = label_of(value)
+            while functions.setdefault(name, value) is not value:
+                name += "'"
+            return name
+        if isinstance(value, Mapping):
+            return {str(key): plain(each) for key, each in value.items()}
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, list | tuple | range):
+            return [plain(each) for each in value]
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    keys = plain(given)
+    return str(keys.pop("name", "protocol")), checked_recipe(keys, Protocol, "protocol"), Path()

@@ -1,7 +1,6 @@
 """`vispsy.score`."""
 
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,33 +8,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
-from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note, alert
+from vispsy._shared.messages import InputError, Note, alert, warn_again
 from vispsy._shared.output import check_output
 from vispsy._shared.parallel import Workers, workers
+from vispsy._shared.parameters import Settings
 from vispsy._shared.progress import progress_bar
-from vispsy._shared.settings import Settings
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
-from vispsy.models.loading import Models, fitted_on, labelled, load_models
-from vispsy.models.parameters import describe
-from vispsy.models.registry import Model
+from vispsy.models.contract.entrant import Entrant, Models, load_entrants
+from vispsy.models.contract.model import kind_of
+from vispsy.models.contract.parameters import describe
 from vispsy.report import overview, score_report
+from vispsy.report.overview import suite_verdict
 from vispsy.report.page import Paragraph, Table
-from vispsy.report.ranked_table import ranking_rows
 from vispsy.report.score_figures import data_figure
 from vispsy.report.style import Figure, for_notebook
-from vispsy.report.suite import suite_verdict
-from vispsy.report.verdict import verdict
-from vispsy.scoring import ranking
-from vispsy.scoring.baselines import BASELINES, baseline_models
+from vispsy.report.verdict import ranking_rows, verdict
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.cache import Cache, open_cache
-from vispsy.scoring.predictor import Predictor
-from vispsy.scoring.provenance import is_in_sample
-from vispsy.scoring.recipe import Suite
-from vispsy.scoring.suite import entrants, kept_predictions, suite_of
+from vispsy.scoring.data_sets.in_sample import is_in_sample
+from vispsy.scoring.data_sets.lookup import suite_of
+from vispsy.scoring.data_sets.recipe import Suite
+from vispsy.scoring.predictions.cache import Cache, open_cache, suites_cache
+from vispsy.scoring.predictions.predictor import Predictor
+from vispsy.scoring.readouts.readout import Failure
+from vispsy.scoring.scores import ranking
+from vispsy.scoring.scores.baselines import BASELINES, baseline_entrants
 
 
 class Scores(Savable):
@@ -111,7 +108,7 @@ def score(
         settings: parameters of the models and benchmarks, by `NAME` or `OWNER.NAME`.
         jobs: worker processes; 0 is one for each core.
         scheduler: the address of a Dask scheduler, to run on its workers.
-        cache: a folder that keeps every prediction, so that none is computed twice. For a suite
+        cache: a folder that keeps every prediction, so that few are computed twice. For a suite
             the built-in models' are by default kept in the user's cache.
         out, overwrite: a folder to save to, which is checked before the work starts.
     """
@@ -119,69 +116,81 @@ def score(
         benchmarks = list(benchmarks)
     # The benchmarks come first, because they name the default models.
     built, owners = built_benchmarks(benchmarks, data, seed, settings)
-    suite, named = suite_of(benchmarks), labelled(models)
+    suite = suite_of(benchmarks)
     if suite:
-        loaded = load_models(labelled(suite.models) | named, settings, owners)
-        fields = entrants(built, loaded)
+        entrants = load_entrants(models, settings, owners, reference=suite.models)
+        fields = _of_their_kinds(built, entrants)
+    elif models is None:
+        usual = [name for each in built for name in each.measure.default_models]
+        entrants = load_entrants(usual, settings, owners)
+        by_label = {each.label: each for each in entrants}
+        fields = [[by_label[name] for name in each.measure.default_models] for each in built]
     else:
-        wanted = [labelled(b.measure.default_models) if models is None else named for b in built]
-        loaded = load_models({k: v for each in wanted for k, v in each.items()}, settings, owners)
-        fields = [{k: loaded[k] for k in each} for each in wanted]
+        entrants = load_entrants(models, settings, owners)
+        fields = [entrants] * len(built)
     contests = list(zip(built, fields, strict=True))
-    for benchmark, chosen in contests:
-        ranking.check_applies(benchmark, chosen)
+    for benchmark, field in contests:
+        ranking.check_applies(benchmark, field)
     record = {
         "command": "score",
         "benchmarks": {each.name: each.record for each in built},
-        "models": {label: describe(model) for label, model in loaded.items()},
+        "models": {each.label: describe(each.model) for each in entrants},
     }
     check_output(out, Scores._files, record, overwrite)
-    kept = Path(cache) if cache else kept_predictions() if suite else None
-    with open_cache(kept, built_in_only=not cache) as store, workers(jobs, scheduler) as pool:
-        results = [_scored(*each, store, pool, may_fail=suite is not None) for each in contests]
-    _check_answered(loaded, results)
+    kept = Path(cache) if cache else suites_cache() if suite else None
+    with open_cache(kept, keeps_users_code=bool(cache)) as store, workers(jobs, scheduler) as pool:
+        outcomes = [_scored(*each, store, pool, may_fail=suite is not None) for each in contests]
+    results = [scored for scored, _ in outcomes]
+    answered = {label for each in results for label in each.scores["model"]}
+    for failure in (each for _, failures in outcomes for each in failures):
+        if failure.label not in answered:  # It is a mistake, and no model with limits.
+            raise InputError(str(failure))
+    warn_again(note for each in results for note in each.benchmark.notes)
     result = Scores(results, record, suite)
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result
 
 
+def _of_their_kinds(
+    benchmarks: Sequence[Benchmark], entrants: list[Entrant]
+) -> list[list[Entrant]]:
+    """For each benchmark of a suite, the entrants that it can read."""
+    kinds = [each.measure.kinds if each.predict else () for each in benchmarks]
+    for entrant in entrants:
+        if not any(kind_of(entrant.model) in each for each in kinds):
+            known = sorted({kind for each in benchmarks for kind in each.measure.kinds})
+            raise InputError(
+                f"{entrant.label} applies to no benchmark of this suite: it is a "
+                f"{kind_of(entrant.model)} model. Give a {' or '.join(known)} model, or another "
+                "suite."
+            )
+    return [[each for each in entrants if kind_of(each.model) in own] for own in kinds]
+
+
 def _scored(
     benchmark: Benchmark,
-    models: Mapping[str, Model],
-    cache: Cache,
+    entrants: list[Entrant],
+    cache: Cache | None,
     pool: Workers,
     *,
     may_fail: bool,
-) -> ranking.Scored:
+) -> tuple[ranking.Scored, list[Failure]]:
     """With `may_fail`, a model that gives no answer is left out, with an alert."""
-    if not models:
-        return ranking.score(benchmark, {})
-    field, predictor = {**models, **baseline_models(benchmark)}, Predictor([benchmark], cache, pool)
-    with convergence_notes() as unsettled, progress_bar(benchmark.name) as progress:
-        rows = predictor(list(field.items()), progress, required=() if may_fail else models)
-    for text in unsettled:
-        warnings.warn(text, ConvergenceWarning, stacklevel=3)
-    notes = [Note(text, "convergence") for text in unsettled]
-    for text in predictor.failures.values():
-        if text.startswith(BASELINES):
-            notes.append(Note(f"A baseline gives no answer. {text}"))
+    if not entrants:
+        return ranking.score(benchmark, {}), []
+    field = [*entrants, *baseline_entrants(benchmark)]
+    predictor = Predictor([benchmark], cache, pool)
+    with progress_bar(benchmark.name) as progress:
+        rows = predictor(field, progress, required=() if may_fail else entrants)
+    notes, failures = predictor.notes, []
+    for failure in predictor.failures.values():
+        if failure.label in BASELINES:
+            notes.append(Note(f"A baseline gives no answer. {failure}"))
         else:
-            notes.append(alert(f"Left out of {benchmark.name}: {text}", "left-out"))
-    readouts = {k: row for k, row in zip(field, rows, strict=True) if not np.isnan(row).any()}
-    in_sample = {
-        label: is_in_sample(model, benchmark.name, benchmark.trace)
-        for label, model in models.items()
-        if fitted_on(model)
-    }
-    return ranking.score(replace(benchmark, notes=[*notes, *benchmark.notes]), readouts, in_sample)
-
-
-def _check_answered(labels: Iterable[str], results: Sequence[ranking.Scored]) -> None:
-    """A model that fails on every benchmark is a mistake, not a model with limits."""
-    answered = {label for each in results for label in each.scores["model"]}
-    texts = [note.text for each in results for note in each.benchmark.notes]
-    for label in (each for each in labels if each not in answered):
-        for text in texts:
-            if reason := text.partition(f": {label}: ")[2]:
-                raise InputError(f"{label}: {reason}")
+            notes.append(alert(f"Left out of {benchmark.name}: {failure}", "left-out"))
+            failures.append(failure)
+    readouts = {k.label: row for k, row in zip(field, rows, strict=True) if not np.isnan(row).any()}
+    in_sample = {each.label: is_in_sample(each, benchmark) for each in entrants if each.fitted_on}
+    noted = replace(benchmark, notes=[*notes, *benchmark.notes])
+    return ranking.score(noted, readouts, in_sample), failures

@@ -13,8 +13,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import vispsy
-from vispsy._shared.convergence import convergence_notes
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError, warnings_as_notes
 from vispsy.cli import commands
 from vispsy.cli.encoding import spell_out_missing_symbols
 
@@ -44,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     try:
-        with convergence_notes() as notes:
+        with warnings_as_notes() as notes:
             # joblib replaces a worker whose caches have grown. No work is lost.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs")
             status = app(arguments, prog_name="vispsy", standalone_mode=False)
@@ -59,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except typer.Abort:
         sys.exit(130)
     for note in notes:
-        print("vispsy: warning:", note, file=sys.stderr)
+        print("vispsy: warning:", note.text, file=sys.stderr)
     sys.exit(status or 0)
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 Data = Annotated[
     Path | None,
@@ -36,6 +36,12 @@ ColourSpace = Annotated[
     typer.Option(help="Show levels on: srgb, display-p3, adobe-rgb, malo-crt or an ICC file."),
 ]
 Jobs = Annotated[int, typer.Option(min=0, help="Worker processes; 0 is one for each core.")]
+
+
+def arguments(context: typer.Context, **read: Any) -> dict[str, Any]:
+    """A command's options as its function's arguments, with those that were `read` from text."""
+    options = context.params | read
+    return options | {"settings": parsed(options["settings"])} if "settings" in options else options
 
 
 def parsed(settings: Sequence[str] | None) -> dict[str, str]:

@@ -1,16 +1,18 @@
 """`Observations`: what observers did, as one tidy table, whatever its source."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note, counted
-from vispsy.data.left_out import LeftOut, left_out_notes, place
-from vispsy.data.views import View
+from vispsy._shared.messages import InputError, Note, counted
+from vispsy.data.files.table import LeftOut, left_out_notes, place
+from vispsy.data.row_stimulus import Stimuli
+
+ESTIMATE, ESTIMATE_SD, CUT_SHORT = "(estimate)", "(its deviation)", "(cut short)"
+"""Columns for an adaptive method: its own result so far, and whether it ended before its time."""
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,13 @@ class Observations:
     Attributes:
         source: where they came from, in a few words.
         rows: `observer`, the columns `keys`, `response` and the number of `trials` behind it,
-            with whatever else the source records. A count of answers is held as their share.
-            The index is each row's file and line.
+            with whatever else the source records, all as plain values. A count of answers is held
+            as their share. The index is each row's file and line.
         keys: the columns that tell conditions apart.
-        units, headers: each column's unit, and its name in the source.
+        serial: one of them that only numbers the conditions, and so need not be shown.
+        units, headers, captions: each column's unit, its name in the source, and that on an axis.
         taken: which of a user's columns were read, and in which units, as part of a sentence.
-        view, first: how a row's stimulus is drawn, and the one that it was compared with. The
-            rows of a run each hold a scene in their place.
+        stimuli: how a row's stimulus is drawn, if that is known.
         group: set if the rows are means over observers.
         is_summary: whether the rows are already a benchmark's results, with their errors.
     """
@@ -44,9 +46,10 @@ class Observations:
     keys: Sequence[str]
     units: Mapping[str, str]
     headers: Mapping[str, str] = field(default_factory=dict)
+    captions: Mapping[str, str] = field(default_factory=dict)
+    serial: str | None = None
     taken: str = ""
-    view: View | None = None
-    first: View | None = None
+    stimuli: Stimuli | None = None
     group: Group | None = None
     is_summary: bool = False
     simulated: bool = False
@@ -73,13 +76,25 @@ class Observations:
         people = (
             "group means" if self.group else counted(self.rows["observer"].nunique(), "observer")
         )
-        conditions = counted(groups_of(self.rows, keys).ngroups, "condition")
-        return f"Took {self.taken}: {people} in {conditions}."
+        return f"Took {self.taken}: {people} in {counted(self.count(keys), 'condition')}."
+
+    def count(self, keys: Sequence[str]) -> int:
+        """Of conditions. Where each picture has a column of its own, they are those of a trial."""
+        return groups_of(self.rows, keys if set(keys) <= set(self.rows) else self.keys).ngroups
 
     def label(self, column: str) -> str:
-        return f"{column} ({self.units[column]})" if self.units.get(column) else column
+        name = self.captions.get(column, column)
+        return f"{name} ({self.units[column]})" if self.units.get(column) else name
+
+    def shown(self, columns: Iterable[str]) -> list[str]:
+        return [name for name in columns if name != self.serial]
 
 
 def groups_of(rows: pd.DataFrame, keys: Sequence[str], *, sort: bool = True) -> Any:
     """`groupby`, with one group of all the rows if there are no keys."""
     return rows.groupby(list(keys) or np.zeros(len(rows)), sort=sort)
+
+
+def by_values(rows: pd.DataFrame, keys: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """The rows that have each combination of values in these columns, in sorted order."""
+    return {tuple(values) if keys else (): own for values, own in groups_of(rows, keys)}

@@ -1,29 +1,26 @@
 """A fit to all conditions, and one without each fold. No fold's fit sees another's result."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError, unknown
+from vispsy._shared.messages import InputError, Note, unknown
 from vispsy._shared.parallel import Workers
 from vispsy._shared.progress import Progress, no_progress
-from vispsy.fitting.data_set import DataSet
-from vispsy.fitting.folds import assign_folds, held_out_columns
-from vispsy.fitting.search import Optimum, minimise
-from vispsy.fitting.space import Space
-from vispsy.models.loading import fitted_on
-from vispsy.models.registry import Model
-from vispsy.scoring.baselines import CONSTANT, NEIGHBOURS, baseline_models, other_observers
+from vispsy.fitting.folds import FoldedBenchmark, assign_folds, held_out_columns
+from vispsy.fitting.search import Optimum, Space, minimise
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.cache import Cache
-from vispsy.scoring.comparisons import Contender
-from vispsy.scoring.fit_plan import FitPlan
-from vispsy.scoring.predictor import Predictor
-from vispsy.scoring.ranking import check_applies
+from vispsy.scoring.data_sets.recipe import FitPlan
+from vispsy.scoring.predictions.cache import Cache
+from vispsy.scoring.predictions.predictor import Predictor
+from vispsy.scoring.readouts.readout import Failure
+from vispsy.scoring.scores.baselines import CONSTANT, NEIGHBOURS, baseline_entrants, other_observers
+from vispsy.scoring.scores.comparisons import Contender
+from vispsy.scoring.scores.ranking import check_applies
+from vispsy.stimulus import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,35 +37,35 @@ class Fit:
     folds: Mapping[str, Optimum]
     tables: Sequence[pd.DataFrame]
     contenders: Sequence[dict[str, Contender]]
-    failures: Sequence[str]
+    failures: Sequence[Failure]
+    notes: Sequence[Note]
 
 
 def cross_validate(
     plan: FitPlan,
     space: Space,
     benchmarks: Sequence[Benchmark],
-    cache: Cache,
+    cache: Cache | None,
     workers: Workers,
     progress: Progress = no_progress,
 ) -> Fit:
     for benchmark in benchmarks:
-        check_applies(benchmark, {plan.model: space.unfitted})
+        check_applies(benchmark, [space.unfitted])
     names = [each.name for each in benchmarks]
     for name in sorted(plan.tolerances.keys() - set(names)):
         raise unknown("data set under tolerances", name, names)
-    sets = list(map(partial(DataSet, plan=plan), benchmarks, assign_folds(benchmarks, plan)))
+    sets = list(
+        map(partial(FoldedBenchmark, plan=plan), benchmarks, assign_folds(benchmarks, plan))
+    )
     folds = sorted({str(name) for each in sets for name in each.fold[each.scored]})
     predictor = Predictor(benchmarks, cache, workers)
     ends = np.cumsum([len(each.fold) for each in sets])[:-1]
 
-    def predict(models: Iterable[Model]) -> Array:
-        return predictor([(plan.model, model) for model in models])
-
-    def shared_out(readouts: Array) -> Iterator[tuple[DataSet, Array]]:
+    def shared_out(readouts: Array) -> Iterator[tuple[FoldedBenchmark, Array]]:
         return zip(sets, np.split(readouts, ends), strict=True)
 
     # Values that were themselves fitted may have seen the held-out data, so they are no start.
-    published = not fitted_on(space.unfitted)
+    published = not space.unfitted.fitted_on
     starts = space.spread(plan.starts, plan.seed)
     if published:
         starts = [space.unfitted_point(), *starts[:-1]]
@@ -82,11 +79,12 @@ def cross_validate(
             return np.array(
                 [
                     np.concatenate([each.residuals(own, without) for each, own in shared_out(row)])
-                    for row in predict(map(space.model, points))
+                    for row in predictor(list(map(space.entrant, points)))
                 ]
             )
 
-        if (optimum := minimise(residuals, starts, plan.steps)) is None:
+        optimum = minimise(residuals, starts, plan.steps)
+        if optimum is None:
             raise InputError(f"no starting point works. {next(iter(predictor.failures.values()))}")
         return optimum
 
@@ -94,8 +92,8 @@ def cross_validate(
     optima = {name: fit(number, name) for number, name in enumerate(folds, start=1)}
     progress((len(folds) + 1) * rounds, (len(folds) + 1) * rounds)
 
-    fitted, *by_fold = predict(space.model(each.point) for each in (best, *optima.values()))
-    unfitted = predict([space.unfitted])[0] if published else np.full(len(fitted), np.nan)
+    fitted, *by_fold = predictor([space.entrant(each.point) for each in (best, *optima.values())])
+    unfitted = predictor([space.unfitted])[0] if published else np.full(len(fitted), np.nan)
     tables, contenders = [], []
     for data, part in zip(
         sets, np.split(np.array([fitted, unfitted, *by_fold]), ends, axis=1), strict=True
@@ -121,18 +119,18 @@ def cross_validate(
         }
         contenders.append(scored | other_observers(data.benchmark))
     failures = list(predictor.failures.values())
-    return Fit(space, benchmarks, best, optima, tables, contenders, failures)
+    return Fit(space, benchmarks, best, optima, tables, contenders, failures, predictor.notes)
 
 
 def _baselines(
-    data: DataSet, plan: FitPlan, cache: Cache, workers: Workers
+    data: FoldedBenchmark, plan: FitPlan, cache: Cache | None, workers: Workers
 ) -> dict[str, Contender]:
     """Held out in the same folds as the model."""
-    found, models = {CONSTANT: data.held_out(None)}, baseline_models(data.benchmark)
-    readouts = Predictor([data.benchmark], cache, workers)(list(models.items()))
-    for name, each in zip(models, readouts, strict=True):
+    found, entrants = {CONSTANT: data.held_out(None)}, baseline_entrants(data.benchmark)
+    readouts = Predictor([data.benchmark], cache, workers)(entrants)
+    for entrant, each in zip(entrants, readouts, strict=True):
         if np.isfinite(each).all():
-            found[name] = data.held_out(dict.fromkeys(data.fold[data.scored], each))
+            found[entrant.label] = data.held_out(dict.fromkeys(data.fold[data.scored], each))
     if (neighbours := data.neighbours(held_out_columns(plan))) is not None:
         found[NEIGHBOURS] = Contender(neighbours, neighbours)
     return found

@@ -6,17 +6,16 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.provenance import versions
+from vispsy._shared.software import versions
 from vispsy.fitting.cross_validation import Fit
-from vispsy.models.loading import fit_of, fitted_on
-from vispsy.models.parameters import settable, values_of
-from vispsy.models.stored_fit import StoredFit
-from vispsy.scoring.agreement import Agreement, agreement, signed_agreement
+from vispsy.models.contract.parameters import settable, values_of
+from vispsy.models.contract.stored_fit import StoredFit
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.comparisons import Contender, Contest
-from vispsy.scoring.ranking import Scored, agreement_of_others, ranked, standing
+from vispsy.scoring.scores.agreement import Agreement, agreement, signed_agreement
+from vispsy.scoring.scores.comparisons import Contender, Contest
+from vispsy.scoring.scores.ranking import Scored, agreement_of_others, ranked, standing
 from vispsy.statistics.observers import correlation, rms
+from vispsy.stimulus import Array
 
 # As a share of a parameter's range.
 _NEAR_BOUND = 0.005
@@ -25,13 +24,13 @@ _NEAR_BOUND = 0.005
 def held_out_scores(fit: Fit) -> list[Scored]:
     """For each benchmark, the model's scores and the baselines'. `r` and `rmse` are held out."""
     parts = zip(fit.benchmarks, fit.tables, fit.contenders, strict=True)
-    return [_scored(fit.space.label, *each) for each in parts]
+    return [_scored(fit.space.unfitted.label, *each) for each in parts]
 
 
 def predictions(fit: Fit) -> pd.DataFrame:
     tables = []
     for benchmark, table in zip(fit.benchmarks, fit.tables, strict=True):
-        names = {"benchmark": benchmark.name, "model": fit.space.label}
+        names = {"benchmark": benchmark.name, "model": fit.space.unfitted.label}
         named = table.assign(**names)[[*names, *table.columns]]
         tables.append(named.assign(simulated=benchmark.simulated))
     return pd.concat(tables, ignore_index=True)
@@ -56,19 +55,19 @@ def parameters(fit: Fit) -> pd.DataFrame:
 
 
 def stored(fit: Fit) -> StoredFit:
-    space, earlier = fit.space, fit_of(fit.space.unfitted)
+    space, earlier = fit.space, fit.space.unfitted.fit
     given = (earlier.parameters if earlier else {}) | dict(space.fixed)
-    values = values_of(space.model(fit.best.point))
+    values = values_of(space.entrant(fit.best.point).model)
     plain = {k: v for k, v in values.items() if isinstance(v, int | float | str | None)}
     names = [benchmark.name for benchmark in fit.benchmarks]
     data = dict(earlier.data) if earlier else {}
     for benchmark in fit.benchmarks:
         data[benchmark.name] = [*data.get(benchmark.name, ()), benchmark.trace]
     return StoredFit(
-        model=space.code,
-        parameters=given | {k: v for k, v in plain.items() if k in settable(space.unfitted)},
+        model=space.unfitted.code,
+        parameters=given | {k: v for k, v in plain.items() if k in settable(space.unfitted.model)},
         free=list(fit.space.free),
-        fitted_on=list(dict.fromkeys([*fitted_on(fit.space.unfitted), *names])),
+        fitted_on=list(dict.fromkeys([*space.unfitted.fitted_on, *names])),
         simulated=any(each.simulated for each in fit.benchmarks),
         versions=versions(),
         data=data,
@@ -78,11 +77,8 @@ def stored(fit: Fit) -> StoredFit:
 def _scored(
     label: str, benchmark: Benchmark, table: pd.DataFrame, contenders: dict[str, Contender]
 ) -> Scored:
-    rows, measure, contest = (
-        table[table["scored"]],
-        benchmark.measure,
-        Contest(benchmark, contenders),
-    )
+    rows, measure = table[table["scored"]], benchmark.measure
+    contest = Contest(benchmark, contenders)
     observed, predicted, weights, raw = (
         rows[["observed", "predicted", "weight", "held_out_raw"]].to_numpy(float).T
     )
@@ -90,7 +86,7 @@ def _scored(
     own, reached = _figures(contenders[label], observed), np.isfinite(raw)
     uncentred = signs = math.nan
     if not math.isnan(in_sample.signs):
-        zero = 0.5 * (measure.link == "probit")
+        zero = measure.link.no_effect or 0
         effects = observed[reached] - zero
         uncentred = signed_agreement(
             np.nan_to_num(contenders[label].linked[reached] - zero), effects
@@ -110,7 +106,7 @@ def _scored(
         "slope": in_sample.slope,
         "intercept": in_sample.intercept,
         "simulated": benchmark.simulated,
-        "link": measure.link,
+        "link": measure.link.name,
         "rmse_raw": rms((observed - raw)[reached]) if reached.any() else math.nan,
         "r_uncentred": uncentred,
         "signs": signs,

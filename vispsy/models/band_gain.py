@@ -6,15 +6,14 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Frequency, Positive, Unit
-from vispsy.models.ranges import Range
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Frequency, Positive, Unit
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
 from vispsy.numerics.deferred import special
 from vispsy.numerics.pieces import staggered
 from vispsy.numerics.wedges import ring_frequencies, wedge_filter, wedge_means, wedge_power
-from vispsy.stimulus import Stimulus, once_each
+from vispsy.stimulus import Array, Stimulus, once_each
 
 # In c/deg. It only says where `frequency` is quoted: another value gives the same models.
 _REFERENCE = 0.5
@@ -22,7 +21,7 @@ _REFERENCE = 0.5
 
 @MODELS.register("band-gain")
 @dataclass(frozen=True, kw_only=True)
-class BandGain(Checked):
+class BandGain(BuiltInModel):
     """Orientation gain control from a band near 3 c/deg (vispsy's own; fitted to white-noise).
 
         B = Σ_θ Σ_f (f/f₀)^slope · (1 − E(θ, f)^exponent / Σ_θ' E(θ', f)^exponent) · I(θ, f)
@@ -42,11 +41,12 @@ class BandGain(Checked):
     exponent: Positive = 10.0
     slope: float = 0.1
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         image = _contrast(stimulus)
         return wedge_filter(image, self._gains(wedge_power(image), stimulus)).astype(np.float64)
 
-    def _target_means(self, stimulus: Stimulus) -> dict[str, float]:
+    def target_means(self, stimulus: Stimulus) -> dict[str, float]:
+        self.warn_outside_range(stimulus)
         power, means = _by_wedge_and_ring(stimulus)
         gains = self._gains(power, stimulus)
         return {name: float((gains * each).sum()) for name, each in means.items()}

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy.models.contrast_model import ContrastModel
-from vispsy.models.registry import MODELS
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.contrast_model import ContrastModel
 from vispsy.numerics.pieces import by_rows, staggered
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _BYTES_PER_PIXEL = 50
 
@@ -20,7 +19,7 @@ class ContrastEnergy(ContrastModel):
     Contrast is taken against a background at half of white.
     """
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, _BYTES_PER_PIXEL)
         contrast = staggered(stimulus.luminance.shape)
         by_rows(lambda each: 2 * each / stimulus.white - 1, stimulus.luminance, out=contrast)

@@ -6,16 +6,20 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy._shared.parameters import Degrees, NonNegative, Positive, Unit
-from vispsy.models import dn_constants as constants
-from vispsy.models.dn_cascade import RATE, Cascade, Exponent, Sensors
-from vispsy.models.registry import MODELS
-from vispsy.numerics.band_pool import BandPool, band_weights, pooled_pieces
-from vispsy.numerics.operators import DivergentSeries, neumann_sum
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts import dn_constants as constants
+from vispsy.models.parts.dn_cascade import RATE, Cascade, Exponent, Sensors
+from vispsy.numerics.band_pool import (
+    BandPool,
+    DivergentSeries,
+    band_weights,
+    neumann_sum,
+    pooled_pieces,
+)
 from vispsy.numerics.pyramid import Layout
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 Slope = Annotated[float, Field(ge=-4, le=4)]
 Power = Annotated[float, Field(ge=-2, le=2)]
@@ -52,7 +56,7 @@ class DN(Cascade):
     sigma_orientation: Degrees = 30.0
     kappa: Kappa = 1.0
 
-    def predict(self, stimulus: Stimulus) -> Sensors:
+    def _predict(self, stimulus: Stimulus) -> Sensors:
         y = self.linear_response(stimulus)
         if y.values.any():
             self._interact(self.energy(y), y)

@@ -8,18 +8,17 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
+from vispsy._shared.messages import InputError
 from vispsy._shared.parameters import Positive
-from vispsy.models import dn_constants as constants
-from vispsy.models.discrimination import minkowski
+from vispsy.models.contract.model import MODELS
 from vispsy.models.dn import DN
-from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_wc import DNWC
-from vispsy.models.registry import MODELS
+from vispsy.models.parts import dn_constants as constants
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.models.readouts.discrimination import minkowski
 from vispsy.numerics.deferred import fft, special
-from vispsy.stimulus import GREY_XYZ, Stimulus
+from vispsy.stimulus import GREY_XYZ, Array, Stimulus
 
 _CONES = np.array([[0.2434, 0.8524, -0.0516], [-0.3954, 1.1642, 0.0837], [0, 0, 0.6225]])
 _OPPONENT = {
@@ -63,10 +62,10 @@ class DNColour(DN):
     chromatic_gain: Positive = 1.0
     channel: Literal["all", "A", "T", "D"] = "all"
 
-    def predict(self, stimulus: Stimulus) -> Any:
+    def _predict(self, stimulus: Stimulus) -> Any:
         if self.channel != "all":
-            return super().predict(stimulus)
-        return ColourSensors(*(each.predict(stimulus) for each in self.channels()))
+            return super()._predict(stimulus)
+        return ColourSensors(*(each._predict(stimulus) for each in self.channels()))
 
     def channels(self) -> list["DNColour"]:
         return [replace(self, channel=name) for name in ("A", "T", "D")]

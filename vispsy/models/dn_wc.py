@@ -6,15 +6,14 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
-from vispsy.models.activations import Activation, ActivationName
+from vispsy._shared.messages import InputError
+from vispsy.models.contract.model import MODELS
 from vispsy.models.dn import DN
-from vispsy.models.dn_cascade import Sensors
-from vispsy.models.registry import MODELS
-from vispsy.numerics.band_pool import BandPool, pooled_pieces
-from vispsy.numerics.operators import Operator
+from vispsy.models.parts.activations import Activation, ActivationName
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.numerics.band_pool import BandPool, Operator, pooled_pieces
 from vispsy.numerics.pyramid import Layout
+from vispsy.stimulus import Array
 
 # The excitatory centre, against the inhibitory surround. The paper gives neither figure.
 _CENTRE_WIDTH, _CENTRE_WEIGHT = 1 / 3, 0.5

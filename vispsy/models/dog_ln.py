@@ -7,22 +7,21 @@ from typing import ClassVar
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Degrees, Positive
-from vispsy.models.front_ends import FrontEnd, apply_front_end
-from vispsy.models.ranges import Range
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Degrees, Positive
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.inrf_stages import FrontEnd, apply_front_end
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.pieces import by_rows
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _PPD = 64  # The paper gives its widths in pixels of this display.
 
 
 @MODELS.register("dog-ln")
 @dataclass(frozen=True, kw_only=True)
-class DoGLN(Checked):
+class DoGLN(BuiltInModel):
     """A difference of Gaussians and a pointwise nonlinearity (Bertalmío et al. 2020, Eq. 11).
 
         LN(x) = (m∗I)(x) − λ σ((DoG∗I)(x))
@@ -52,7 +51,7 @@ class DoGLN(Checked):
         },
     }
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, 80)
         image = apply_front_end(self.front_end, stimulus)
         sigmas = self.sigma_m, self.sigma_centre, self.sigma_surround

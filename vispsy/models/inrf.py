@@ -7,22 +7,20 @@ from typing import ClassVar
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Degrees, Positive
-from vispsy.models.front_ends import FrontEnd, apply_front_end
-from vispsy.models.kernels import Gaussian, Kernel
-from vispsy.models.ranges import Range
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Degrees, Positive
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.inrf_stages import FrontEnd, Gaussian, Kernel, apply_front_end
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.interaction import filtered_interaction, gaussian_interaction
 from vispsy.numerics.pieces import by_rows
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 
 @MODELS.register("inrf")
 @dataclass(frozen=True, kw_only=True)
-class INRF(Checked):
+class INRF(BuiltInModel):
     """Intrinsically nonlinear receptive field (Bertalmío et al. 2020, Eq. 3).
 
         INRF(x) = Σ_y m(x−y) I(y) − λ Σ_y w(x−y) σ(I(y) − (g∗I)(x))
@@ -45,7 +43,7 @@ class INRF(Checked):
     g: Kernel | None = None
     nonlinearity: Callable[[Array], Array] | None = None
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, bytes_per_pixel=64)
         return self._respond(apply_front_end(self.front_end, stimulus), stimulus.ppd)
 

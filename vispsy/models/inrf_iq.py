@@ -1,26 +1,26 @@
 """Image quality from INRF: the RMS difference between its responses to two images."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.parameters import Checked, Degrees, Positive
-from vispsy.models.discrimination import minkowski_between
-from vispsy.models.front_ends import FrontEnd
+from vispsy._shared.parameters import Degrees, Positive
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
 from vispsy.models.inrf import INRF
-from vispsy.models.registry import MODELS
-from vispsy.numerics.blur import separable_filter
-from vispsy.numerics.gaussian import gaussian_weights
-from vispsy.stimulus import Stimulus
+from vispsy.models.parts.inrf_stages import FrontEnd
+from vispsy.models.readouts.discrimination import minkowski_between
+from vispsy.numerics.blur import gaussian_weights, separable_filter
+from vispsy.stimulus import Array, Stimulus
 
 # The papers give some widths in pixels, which are taken as these.
 _PIXEL = 1 / 64
 
 
 @dataclass(frozen=True, kw_only=True)
-class _RmsMetric(Checked):
+class _RmsMetric(BuiltInModel):
     kind: ClassVar[str] = "metric"
 
     def compare(self, first: Array, second: Array) -> float:
@@ -31,6 +31,9 @@ class _RmsMetric(Checked):
 @dataclass(frozen=True, kw_only=True)
 class INRFIQ(_RmsMetric, INRF):
     """INRF-IQ: the RMS difference of INRF on lightness (Bertalmío et al. 2020, Methods)."""
+
+    # Its kernels were fitted in pixels, on a display of 64 px/deg.
+    holds: ClassVar[Range] = Range(ppd=(16, math.inf), field=(1, math.inf))
 
     front_end: FrontEnd = "lightness"
 
@@ -49,11 +52,11 @@ class StackedINRFIQ(INRFIQ):
     p2: Positive = INRF.p
     q2: Positive = INRF.q
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         second = replace(
             self, sigma_m=self.sigma_m2, sigma_w=self.sigma_w2, lam=self.lam2, p=self.p2, q=self.q2
         )
-        return second._respond(super().predict(stimulus), stimulus.ppd)
+        return second._respond(super()._predict(stimulus), stimulus.ppd)
 
 
 @MODELS.register("inrf-iq-2023")
@@ -64,12 +67,14 @@ class INRFIQ2023(_RmsMetric):
     At 64 px/deg m is cut to 3×3 px and g is a 2×2 box. σ(z) is atan(`steepness` z).
     """
 
+    holds: ClassVar[Range] = Range(ppd=(32, math.inf), field=(1, math.inf))
+
     sigma_m: Degrees = 1.74 * _PIXEL
     sigma_w: Degrees = 25 * _PIXEL
     lam: float = 3.0
     steepness: Positive = 10.0
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         return INRF(
             sigma_w=self.sigma_w,
             lam=self.lam,
@@ -77,7 +82,7 @@ class INRFIQ2023(_RmsMetric):
             m=self._cut_gaussian,
             g=_small_box,
             nonlinearity=lambda z: np.arctan(self.steepness * z),
-        ).predict(stimulus)
+        )._predict(stimulus)
 
     def _cut_gaussian(self, image: Array, ppd: float) -> Array:
         weights = gaussian_weights(self.sigma_m * ppd, round(_PIXEL * ppd))

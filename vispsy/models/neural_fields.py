@@ -6,6 +6,7 @@ f is luminance/white and μ is its local mean. The activity a is a stack with a 
 orientation, so in 2D it has one slice.
 """
 
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,21 +16,19 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.convergence import ConvergenceWarning
-from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Count, Degrees, Frequency, NonNegative, Positive
-from vispsy.models.field_presets import Presets, table_1
-from vispsy.models.registry import MODELS
+from vispsy._shared.messages import ConvergenceWarning, InputError
+from vispsy._shared.parameters import Count, Degrees, Frequency, NonNegative, Positive
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.field_presets import Presets, table_1
 from vispsy.numerics import cake
 from vispsy.numerics.blur import blurred_rows
-from vispsy.numerics.compiled import compiled
 from vispsy.numerics.cut_blur import cut_blur, polynomial_interaction
-from vispsy.numerics.interaction import stack_interaction
-from vispsy.numerics.pieces import Rows, by_rows, few_rows
-from vispsy.numerics.stacks import stack_blur
-from vispsy.stimulus import Stimulus
+from vispsy.numerics.deferred import compiled
+from vispsy.numerics.interaction import stack_blur, stack_interaction
+from vispsy.numerics.pieces import ImageRows, by_rows, few_rows
+from vispsy.stimulus import Array, Stimulus
 
 _POLYNOMIAL = (-7.7456, 0, 15.836, 0, -11.013, 0, 3.7891, 0)
 # Levels for each 1/α, the half-width of the sigmoid's rise. The polynomial rises as α = 5 does.
@@ -47,12 +46,14 @@ def rescaled(image: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Field(Checked):
+class _Field(BuiltInModel):
     """Forward Euler from the input, until a step changes the image by under `tol` in L².
 
     With `conventions="authors"` the input, the blurs, the lift, LHE's sigmoid and the output are
     those of the authors' code. "authors-unscaled" leaves out its last step, `rescaled`.
     """
+
+    holds: ClassVar[Range] = Range(ppd=(6, math.inf), field=(2, math.inf))
 
     sigma_mu: Degrees
     sigma_w: Degrees
@@ -72,7 +73,7 @@ class _Field(Checked):
                 f"Keep dt under {2 / (1 + self.lam):.3g}."
             )
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         image = self._settle(stimulus).astype(float)
         return rescaled(image) if self.conventions == "authors" else image
 
@@ -143,7 +144,7 @@ class _Field(Checked):
     def _width_in_slices(self, stimulus: Stimulus) -> float:
         return 1.0
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[ImageRows]:
         raise NotImplementedError
 
     def _authors_interaction(self, activity: Array, pixels: float, slices: float) -> Array:
@@ -165,7 +166,7 @@ class _WC(_Field):
 
     m: Positive = 1.4
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[ImageRows]:
         return stack_blur(activity, self._sigmoid, pixels, slices)
 
     def _authors_interaction(self, activity: Array, pixels: float, slices: float) -> Array:
@@ -184,7 +185,7 @@ class _LHE(_Field):
 
     sigmoid: Literal["clipped", "polynomial"] = "clipped"
 
-    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[Rows]:
+    def _interaction(self, activity: Array, pixels: float, slices: float) -> Iterable[ImageRows]:
         clipped = self.sigmoid == "clipped"
 
         def sigmoid(z: Array) -> Array:
@@ -209,6 +210,8 @@ class _Oriented(_Field):
     Left as None, `band` and `sigma_theta` follow the authors: the wavelets pass up to 0.18
     cycles/px, and ω spans the share of 180° that `sigma_w` does of the image's shorter side.
     """
+
+    holds: ClassVar[Range] = Range(ppd=(10, math.inf), field=(2, math.inf))
 
     orientations: Annotated[int, Field(ge=2, le=360)] = 30
     sigma_theta: Degrees | None = None

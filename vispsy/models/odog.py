@@ -8,21 +8,20 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Degrees, Luminance, Positive
-from vispsy.models.ranges import Range
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Degrees, Luminance, Positive
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
 from vispsy.numerics.blur import blurred_rows
 from vispsy.numerics.padded import Blob, Filter, filter_bank
 from vispsy.numerics.pieces import by_rows
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _EPSILON = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
-class _OrientedFilters(Checked):
+class _OrientedFilters(BuiltInModel):
     """A round Gaussian less one twice as long, at scales an octave apart from `sigma` down.
 
     `surround` is the luminance beyond the image's edges. Without it, that is what the benchmark
@@ -71,7 +70,7 @@ class ODOG(_OrientedFilters):
     Each orientation's response, summed over the scales, is divided by its RMS over the image.
     """
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         image = self._contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
@@ -91,7 +90,7 @@ class LODOG(_OrientedFilters):
 
     sigma_window: Degrees = 4.0
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         image = self._contrast(stimulus, 170 + 8 * self.orientations)
         total = np.zeros_like(image)
         for response in filter_bank(image, self._summed_over_scales(stimulus.ppd)):
@@ -111,7 +110,7 @@ class FLODOG(_OrientedFilters):
     window: Positive = 4.0
     sigma_scale: Positive = 0.5
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         image = self._contrast(stimulus, 130 + 8 * self.scales * (self.orientations + 1))
         scales = np.arange(self.scales)
         pooling = np.exp(-0.5 * ((scales[:, None] - scales) / self.sigma_scale) ** 2)

@@ -9,24 +9,23 @@ from typing import ClassVar
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked
-from vispsy.models.registry import MODELS
+from vispsy._shared.messages import InputError
+from vispsy.models.contract.built_in import BuiltInModel
+from vispsy.models.contract.model import MODELS
 from vispsy.numerics.pieces import by_rows, few_rows
 from vispsy.stimuli.colour_spaces import srgb_levels
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _SSIM_WINDOW, _TILE = 11, 256
 _WANG_ET_AL = {"data_range": 1, "gaussian_weights": True, "use_sample_covariance": False}
 
 
 @dataclass(frozen=True, kw_only=True)
-class _OnGreyLevels(Checked):
+class _OnGreyLevels(BuiltInModel):
     kind: ClassVar[str] = "metric"
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         check_memory(stimulus.luminance.shape, bytes_per_pixel=24)
 
         def encode(luminance: Array) -> Array:

@@ -7,21 +7,20 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Positive, Unit, White
-from vispsy.models.background import background_of
-from vispsy.models.channels import (
-    Band,
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.channels import (
     ChannelModel,
     Channels,
+    SensorBand,
     frequency_weights,
     orientation_weights,
 )
-from vispsy.models.registry import MODELS
+from vispsy.models.parts.contrast_model import background_of
 from vispsy.numerics.deferred import fft, interpolate
 from vispsy.numerics.log_gabor import periodic_samples
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 Duration = Literal["25ms", "100ms", "300ms", "550ms", "longer"]
 
@@ -136,7 +135,7 @@ class Fovea:
         background = self.background(stimulus)
         image = fft.ifftshift(self.windowed(stimulus, background))
         spectrum = fft.fftshift(fft.fft2(image, norm="forward")) * neural_gains(self.csf)
-        bands = [Band(f, n, n, FIELD / n) for f, n in zip(FREQUENCIES, _SIDES, strict=True)]
+        bands = [SensorBand(f, n, n, FIELD / n) for f, n in zip(FREQUENCIES, _SIDES, strict=True)]
         planes = [
             fft.fftshift(periodic_samples(spectrum, FIELD * band.frequency, band.rows), axes=(1, 2))
             for band in bands

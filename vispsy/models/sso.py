@@ -7,15 +7,14 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Degrees, Frequency, Positive, White
-from vispsy.models.background import background_of
-from vispsy.models.contrast_model import PoolingExponent
-from vispsy.models.discrimination import minkowski_between
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Degrees, Frequency, Positive, White
+from vispsy.models.contract.built_in import CONTRAST_RANGE, BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.contrast_model import PoolingExponent, background_of
+from vispsy.models.readouts.discrimination import minkowski_between
 from vispsy.numerics.deferred import fft
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _BYTES_PER_PIXEL = 64
 _OBLIQUE_FROM, _OBLIQUE_SCALE = 3.48, 13.57
@@ -23,7 +22,7 @@ _OBLIQUE_FROM, _OBLIQUE_SCALE = 3.48, 13.57
 
 @MODELS.register("sso")
 @dataclass(frozen=True, kw_only=True)
-class StandardSpatialObserver(Checked):
+class StandardSpatialObserver(BuiltInModel):
     """The Standard Spatial Observer (Watson & Ahumada 2005): detection, with no masking.
 
         S = gain [sech((f/f0)^p) − a sech(f/f1)]
@@ -35,6 +34,7 @@ class StandardSpatialObserver(Checked):
     """
 
     kind: ClassVar[str] = "contrast"
+    holds: ClassVar[Range] = CONTRAST_RANGE
     criterion: ClassVar[float] = 1.0
     fitted_on: ClassVar[tuple[str, ...]] = ("modelfest",)
     presets: ClassVar[dict[str, dict[str, Any]]] = {
@@ -54,7 +54,7 @@ class StandardSpatialObserver(Checked):
     sigma: Degrees = 0.6273
     background: White | None = None
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         shape, ppd = stimulus.luminance.shape, stimulus.ppd
         check_memory(shape, _BYTES_PER_PIXEL)
         contrast = stimulus.luminance / (self.background or background_of(stimulus.luminance)) - 1

@@ -7,13 +7,12 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
-from vispsy._shared.parameters import Checked, Frequency, NonNegative, Positive, Unit
-from vispsy.models.ranges import Range
-from vispsy.models.registry import MODELS
+from vispsy._shared.parameters import Frequency, NonNegative, Positive, Unit
+from vispsy.models.contract.built_in import BuiltInModel, Range
+from vispsy.models.contract.model import MODELS
 from vispsy.numerics.polar import ANGLES, PolarSpectrum, period
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 # In c/deg. It only says where `edge_frequency` is quoted.
 _REFERENCE = 0.5
@@ -25,7 +24,7 @@ _MARGIN = 8.0
 
 @MODELS.register("unified-brightness")
 @dataclass(frozen=True, kw_only=True)
-class UnifiedBrightness(Checked):
+class UnifiedBrightness(BuiltInModel):
     """Compressed luminance, plus its parts under divisive gain control (vispsy's own; fitted).
 
         B = direct · u + Σ_f Σ_θ u(f, θ) / [(1 + f²/cutoff²) · (semisaturation² + N(f, θ))^(n/2)]
@@ -60,7 +59,7 @@ class UnifiedBrightness(Checked):
     edge_frequency: Frequency = 4.03
     tracking: Annotated[float, Field(ge=-2, le=2)] = 0.264
 
-    def predict(self, stimulus: Stimulus) -> Array:
+    def _predict(self, stimulus: Stimulus) -> Array:
         check_memory(period(stimulus.luminance.shape, stimulus.ppd, _MARGIN), bytes_per_pixel=48)
         u = self._compressed(stimulus.luminance)
         border = np.concatenate([u[0], u[-1], u[:, 0], u[:, -1]]).mean()

@@ -8,23 +8,22 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
 from vispsy._shared.memory import check_memory
 from vispsy._shared.parameters import Degrees, Frequency, NonNegative, Positive, Unit, White
-from vispsy.models.background import background_of
-from vispsy.models.channels import (
-    Band,
+from vispsy.models.contract.model import MODELS
+from vispsy.models.parts.channels import (
     Channels,
-    Grid,
     JudgesContrast,
+    SensorBand,
+    SensorGrid,
     frequency_weights,
     orientation_weights,
 )
-from vispsy.models.registry import MODELS
+from vispsy.models.parts.contrast_model import background_of
 from vispsy.models.sso import oblique_effect
 from vispsy.numerics.gain_control import channel_energies, normalized
 from vispsy.numerics.log_gabor import ANGLES, central_samples
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 Power = Annotated[float, Field(ge=0, le=3)]
 
@@ -123,7 +122,7 @@ class UnifiedContrast(JudgesContrast):
 
 
 @lru_cache(maxsize=16)
-def _by_eccentricity(model: UnifiedContrast, grid: Grid) -> tuple[Array, Array]:
+def _by_eccentricity(model: UnifiedContrast, grid: SensorGrid) -> tuple[Array, Array]:
     """Each sensor's weight in the pool, and the factor on its response."""
     cycles, sigma = grid.eccentricities(), model.sigma_space
     gaussian = np.exp(-np.minimum((cycles / sigma) ** 2 / 2, 30))
@@ -147,7 +146,7 @@ class ScaledChannels:
         image = (stimulus.luminance - background).astype(np.float32)
         planes = [central_samples(image, f / stimulus.ppd, SPACING, REACH) for f in FREQUENCIES]
         bands = [
-            Band(f, plane.shape[1], plane.shape[2], SPACING / f)
+            SensorBand(f, plane.shape[1], plane.shape[2], SPACING / f)
             for f, plane in zip(FREQUENCIES, planes, strict=True)
         ]
         return Channels.of(bands, planes, background)

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.convergence import ConvergenceWarning
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import ConvergenceWarning, InputError
 from vispsy._shared.parameters import Count, Positive
-from vispsy.models import dn_constants as constants
-from vispsy.models.activations import Activation
+from vispsy.models.contract.model import MODELS
 from vispsy.models.dn import Kappa
-from vispsy.models.dn_cascade import Sensors
 from vispsy.models.dn_wc import DNWC
-from vispsy.models.registry import MODELS
-from vispsy.numerics.band_pool import pooled_pieces
-from vispsy.numerics.operators import Operator, rightmost_eigenvalues
+from vispsy.models.parts import dn_constants as constants
+from vispsy.models.parts.activations import Activation
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.numerics.band_pool import Operator, pooled_pieces, rightmost_eigenvalues
 from vispsy.numerics.pyramid import Layout
+from vispsy.stimulus import Array
 
 _Pieces = Iterator[tuple[int, list[Array]]]
 

@@ -2,7 +2,7 @@
 
 from importlib.util import find_spec
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 
 def require_extra() -> None:

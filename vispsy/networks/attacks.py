@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from torch import nn
 
-from vispsy._shared.arrays import Array, Mask
-from vispsy._shared.errors import unknown
+from vispsy._shared.messages import unknown
 from vispsy.networks.mnist import Labelled
 from vispsy.networks.training import classify
+from vispsy.stimulus import Array, Mask
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # It warns of each optional framework that it does not find.

@@ -6,7 +6,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 
 class INRF2d(nn.Module):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 
 _SIDE = 28
 _UNSIGNED_BYTES = b"\0\0\x08"

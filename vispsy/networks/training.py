@@ -13,7 +13,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy.networks.mnist import Labelled
 
 _BATCH = 64

@@ -5,16 +5,16 @@ The kernel is a product of Gaussians in row, column, octave and orientation, eac
 banded matrix down the rows and another along the columns.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy.numerics.pieces import staggered
 from vispsy.numerics.pyramid import ORIENTATIONS, Layout
+from vispsy.stimulus import Array
 
 # In widths of the Gaussian. Beyond it a weight is under 1e-9 of the largest.
 _REACH = 6.5
@@ -23,6 +23,7 @@ _BLOCK, _STRIP = 32, 2**16
 _NARROWEST = 1e-6
 
 Blocks = list[tuple[slice, slice, Array]]
+Operator = Callable[[Array], Array]
 
 
 def band_weights(layout: Layout, sigma_octaves: float, sigma_degrees: float) -> Array:
@@ -165,3 +166,37 @@ def _unit_rows(offsets: Any, sigma: float) -> Array:
     squares -= squares.min(axis=1, keepdims=True)
     weights = np.exp(-0.5 * np.where(squares < _REACH**2, squares, np.inf))
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+class DivergentSeries(ArithmeticError):
+    """The operator's spectral `radius` is not under 1."""
+
+    def __init__(self, radius: float) -> None:
+        self.radius = radius
+
+
+def neumann_sum(operator: Operator, vector: Array) -> Array:
+    """Σ Aⁿ v, which is (I − A)⁻¹ v where it converges, for A and v with no negative entries."""
+    # Such a series converges if and only if (I − A) z = 1 has a positive solution.
+    witness = _solve(operator, np.ones_like(vector))
+    if witness is None or witness.min() <= 0 or (total := _solve(operator, vector)) is None:
+        raise DivergentSeries(float(rightmost_eigenvalues(operator, vector.size)[0]))
+    return np.maximum(total, 0)
+
+
+def rightmost_eigenvalues(operator: Operator, size: int, count: int = 1) -> Array:
+    """The largest real parts among the eigenvalues, in falling order."""
+    from scipy.sparse import linalg
+
+    matrix = linalg.LinearOperator((size, size), operator, dtype=float)
+    start = np.random.default_rng(0).random(size)
+    values = linalg.eigs(matrix, count, which="LR", v0=start, tol=1e-4, return_eigenvectors=False)
+    return np.sort(values.real)[::-1]
+
+
+def _solve(operator: Operator, vector: Array) -> Array | None:
+    from scipy.sparse import linalg
+
+    matrix = linalg.LinearOperator(2 * vector.shape, lambda v: v - operator(v), dtype=float)
+    solution, failed = linalg.gmres(matrix, vector, rtol=1e-10, restart=30, maxiter=30)
+    return None if failed else solution

@@ -1,4 +1,8 @@
-"""Blurs whose cost per pixel does not grow with the image. The default boundary is a mirror."""
+"""Blurs whose cost per pixel does not grow with the image. The default boundary is a mirror.
+
+Along one axis, a wide Gaussian is two narrower ones. After the first, a few nodes for each width
+hold all that is left. So the blur is Aᵀ A for a banded matrix A with a row for each node.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,17 +12,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
-from vispsy.numerics.deferred import ndimage
-from vispsy.numerics.gaussian import gaussian_weights
-from vispsy.numerics.nodes import nodes_for, widths_to
-from vispsy.numerics.pieces import PIECE, Rows
+from vispsy.numerics.deferred import compiled, ndimage
+from vispsy.numerics.pieces import PIECE, ImageRows
+from vispsy.stimulus import Array
 
 _ERRORS = {"float32": 1e-8, "float64": 1e-12}
 _SMALLEST_BLOCK = 32
 NARROWEST = 2.0
 """In px. Under this the nodes outnumber the pixels, and `shrink` and `grow` do not apply."""
+
+
+def gaussian_weights(sigma: float, reach: int) -> Array:
+    """A unit-sum Gaussian sampled from −`reach` to `reach`."""
+    weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return weights / weights.sum()
 
 
 class _Block(NamedTuple):
@@ -44,7 +51,7 @@ def gaussian_blur(image: Array, sigma: float) -> Array:
     return blurred_rows(image, sigma)[:]
 
 
-def blurred_rows(image: Array, sigma: float, *, mirror: bool = True) -> Rows:
+def blurred_rows(image: Array, sigma: float, *, mirror: bool = True) -> ImageRows:
     """`gaussian_blur`, for `by_rows`. The image may be overwritten as soon as this returns.
 
     Without a `mirror`, the image is 0 beyond its edges.
@@ -77,7 +84,7 @@ def shrink(
     return _to_nodes(_to_nodes(image, down, of).T, across, np.asarray)
 
 
-def grow(nodes: Array, shape: tuple[int, ...], sigma: float, *, mirror: bool = True) -> Rows:
+def grow(nodes: Array, shape: tuple[int, ...], sigma: float, *, mirror: bool = True) -> ImageRows:
     """The second half."""
     down, across = (_blocks(length, sigma, nodes.dtype.name, mirror) for length in shape)
     return _FromNodes(np.ascontiguousarray(_FromNodes(nodes, across)[:].T), down)
@@ -142,3 +149,54 @@ def _correlate(
 def _add_scaled(total: Array, weight: float, values: Array, count: int) -> None:
     for index in range(count):
         total[index] += weight * values[index]
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A Gaussian of `width` px and height `gain` at each of `places`, cut off at `reach` px.
+
+    Pixel i is at i + ½. There are mirrors at 0 and at `mirror`, unless that is None.
+    """
+
+    places: Array
+    width: float
+    reach: float
+    gain: float
+    mirror: int | None
+
+    def weights(self, x: Array, sharpening: float = 0.0) -> tuple[slice, Array]:
+        """The nodes within reach of the ascending points `x`, and their rows of A there.
+
+        `sharpening` is a variance, in px², that the caller will add by interpolating.
+        """
+        near = slice(*np.searchsorted(self.places, [x[0] - self.reach, x[-1] + self.reach]))
+        images = x[None]
+        if self.mirror:
+            turns = int(self.reach / (2 * self.mirror)) + 1
+            shifts = 2 * self.mirror * np.arange(-turns, turns + 1)[:, None]
+            images = np.concatenate([shifts + x, shifts - x])
+        offsets = np.abs(self.places[near, None, None] - images)
+        width = np.sqrt(self.width**2 - sharpening)
+        heights = np.exp(-0.5 * (offsets / width) ** 2) * (offsets <= self.reach)
+        return near, self.gain * self.width / width * heights.sum(axis=1)
+
+
+def widths_to(error: float) -> float:
+    """How many widths from its middle a Gaussian has fallen to `error` of its peak."""
+    return float(np.sqrt(-2 * np.log(error)))
+
+
+def nodes_for(length: int, sigma: float, error: float, *, mirror: bool = True) -> Nodes:
+    """For a blur of `sigma` px whose aliasing and cut tails are both about `error`.
+
+    Without a `mirror`, the image is 0 beyond its ends.
+    """
+    # Between mirrors, a kernel three lengths wide is already flat.
+    width = (min(sigma, 3 * length) if mirror else sigma) / 2**0.5
+    reach = widths_to(error) * width
+    margin = 0 if mirror else reach
+    span = length + 2 * margin
+    count = int(np.ceil(span / width * np.sqrt(np.log(2 / error)) / np.pi))
+    places = (np.arange(count) + 0.5) * span / count - margin
+    gain = float(np.sqrt(span / count / (2 * np.pi)) / width)
+    return Nodes(places, width, reach, gain, length if mirror else None)

@@ -5,9 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
-from vispsy.numerics.deferred import fft, special
+from vispsy.numerics.deferred import compiled, fft, special
+from vispsy.stimulus import Array
 
 # The radial profile is Q(13, ρ²), which is a half at about √13 and under 1e-7 beyond 6.5.
 _ORDER, _LAST_RHO = 13, 6.5

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
-from vispsy.numerics.gaussian import gaussian_weights
+from vispsy.numerics.blur import gaussian_weights
+from vispsy.numerics.deferred import compiled
+from vispsy.stimulus import Array
 
 
 def cut_blur(stack: Array, pixels: float, slices: float = 1.0) -> Array:

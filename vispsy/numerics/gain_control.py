@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
+from vispsy.numerics.deferred import compiled
+from vispsy.stimulus import Array
 
 Complex = NDArray[np.complex64]
 Places = NDArray[np.int_]

@@ -1,6 +1,9 @@
 """The nonlinear interaction sum R(x) = Σ_y w(x−y) σ(I(y) − c(x)), with a mirror boundary.
 
 As written it is quadratic in the number of pixels. For a Gaussian w this is linear.
+
+It is taken directly for a Gaussian so narrow that a grid would save nothing. A stack is in single
+precision, and its first axis is orientation, which wraps round.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -9,12 +12,13 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
+from vispsy.numerics.blur import NARROWEST, gaussian_blur, gaussian_weights, grow, shrink
+from vispsy.numerics.deferred import compiled, linalg
 from vispsy.numerics.grid import Grid
 from vispsy.numerics.levels import choose_levels, even_levels, positions
-from vispsy.numerics.stacks import blur_slices
-from vispsy.numerics.window import window_sum
+from vispsy.numerics.pieces import ImageRows
+from vispsy.stimulus import Array
 
 ArrayFunction = Callable[[Array], Array]
 
@@ -32,6 +36,8 @@ _MOST_EVEN_LEVELS = 512
 _COUPLING_ROWS = 128
 
 Tile = tuple[slice, slice]
+_ENTRIES_PER_SIDE = 2048
+_NEGLIGIBLE_WEIGHT = 1e-5
 
 
 def gaussian_interaction(
@@ -147,3 +153,68 @@ def _tiles(shape: tuple[int, ...], sigma: float, widths: int) -> list[tuple[Tile
         ((down[0], across[0]), (down[1], across[1]), (down[2], across[2]))
         for down, across in product(*map(spans, shape))
     ]
+
+
+def window_sum(
+    image: Array, centre: Array, nonlinearity: Callable[[Array], Array], sigma: float, reach: int
+) -> Array:
+    """Σ_y w(x−y) σ(I(y) − c(x)) out to `reach` px, with a mirror boundary."""
+    down, across = (reach if length > 1 else 0 for length in image.shape)
+    padded = np.pad(image, ((down, down), (across, across)), mode="symmetric")
+    weights = np.outer(gaussian_weights(sigma, down), gaussian_weights(sigma, across))
+    weights[weights < _NEGLIGIBLE_WEIGHT * weights.max()] = 0
+    # The table is even in the square root of the difference, which rounds off a cusp at 0.
+    span = max(image.max() - centre.min(), centre.max() - image.min()) or 1.0
+    roots = np.arange(-_ENTRIES_PER_SIDE - 1, _ENTRIES_PER_SIDE + 2) / _ENTRIES_PER_SIDE
+    table = np.asarray(nonlinearity(span * roots * np.abs(roots)), float)
+    scale = _ENTRIES_PER_SIDE**2 / span
+    return _sum(padded, np.ascontiguousarray(centre), weights / weights.sum(), table, scale)
+
+
+@compiled
+def _sum(padded: Array, centre: Array, weights: Array, table: Array, scale: float) -> Array:
+    result, place = np.zeros(centre.shape), np.empty(centre.shape[1])
+    middle, slope = table.size // 2, table[1:] - table[:-1]
+    last = np.uint32(slope.size - 1)
+    for row in range(centre.shape[0]):
+        own, out = centre[row], result[row]
+        for (y, x), weight in np.ndenumerate(weights):
+            if weight == 0:
+                continue
+            neighbours = padded[row + y, x:]
+            for column in range(place.size):
+                z = neighbours[column] - own[column]
+                place[column] = middle + np.copysign(np.sqrt(np.abs(z) * scale), z)
+            for column in range(place.size):
+                entry = min(np.uint32(place[column]), last)  # Even for a user's NaN.
+                out[column] += weight * (table[entry] + (place[column] - entry) * slope[entry])
+    return result
+
+
+def blur_slices(stack: Array, slices: float) -> Array:
+    """Blur along the first axis with a Gaussian `slices` wide."""
+    if len(stack) == 1:
+        return stack
+    return (_wrapped(len(stack), slices) @ stack.reshape(len(stack), -1)).reshape(stack.shape)
+
+
+@lru_cache(maxsize=8)
+def _wrapped(count: int, sigma: float) -> Array:
+    sigma = min(sigma, count)  # By then the kernel is flat.
+    reach = int(6 * sigma) + 1
+    weights = np.bincount(
+        np.arange(-reach, reach + 1) % count, gaussian_weights(sigma, reach), count
+    )
+    return linalg.circulant(np.round(weights, 12)).astype(np.float32)
+
+
+def stack_blur(
+    stack: Array, nonlinearity: Callable[[Array], Array], sigma: float, slices: float
+) -> Iterable[ImageRows]:
+    """Blur `nonlinearity(stack)` by `sigma` px, with a mirror boundary, and by `slices`."""
+    if sigma < NARROWEST:
+        blurred = np.array([gaussian_blur(nonlinearity(each), sigma) for each in stack])
+        return blur_slices(blurred, slices)
+    # The slices go one at a time, which keeps them in the cache, and are mixed while small.
+    nodes = blur_slices(np.array([shrink(each, sigma, of=nonlinearity) for each in stack]), slices)
+    return (grow(each, stack.shape[1:], sigma) for each in nodes)

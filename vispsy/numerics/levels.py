@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
+from vispsy.numerics.deferred import compiled
+from vispsy.stimulus import Array
 
 _MOST_EXACT = 1024
 _MOST_ADAPTIVE = 2048

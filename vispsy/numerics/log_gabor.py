@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy.numerics.deferred import fft, sparse
+from vispsy.stimulus import Array
 
 ORIENTATIONS = 8
 ANGLES = np.arange(ORIENTATIONS) * np.pi / ORIENTATIONS

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy.numerics.deferred import fft
+from vispsy.stimulus import Array
 
 # In widths: beyond this a Gaussian is under a millionth of its peak.
 _REACH = 5.3

@@ -5,20 +5,20 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
+from vispsy.stimulus import Array
 
 PIECE = 2**15
 """So many values, and a few temporaries of their size, stay in the cache."""
 _CACHE_LINE = 64
 
 
-class Rows(Protocol):
+class ImageRows(Protocol):
     """An image, or something that computes an image's rows when they are asked for."""
 
     def __getitem__(self, rows: slice, /) -> Array: ...
 
 
-def by_rows(function: Callable[..., Array], *images: Rows, out: Array) -> Array:
+def by_rows(function: Callable[..., Array], *images: ImageRows, out: Array) -> Array:
     """`out[:] = function(*images)`, a few rows at a time.
 
     The function must treat each row alone. `out` may be one of the images.

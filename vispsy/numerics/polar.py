@@ -5,9 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
-from vispsy.numerics.compiled import compiled
-from vispsy.numerics.deferred import fft
+from vispsy.numerics.deferred import compiled, fft
+from vispsy.stimulus import Array
 
 _RINGS_PER_OCTAVE = 12
 ANGLES = np.arange(16) * np.pi / 16

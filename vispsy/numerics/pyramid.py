@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array
 from vispsy.numerics.deferred import fft
 from vispsy.numerics.pieces import PIECE, by_rows, staggered
+from vispsy.stimulus import Array
 
 ORIENTATIONS = (0.0, 45.0, 90.0, 135.0)
 """The stripes that each band of a scale prefers, in degrees clockwise from vertical."""
@@ -139,3 +139,15 @@ def _filters(rows: int, columns: int, depth: int) -> list[NDArray[np.complex64]]
     for response in responses.values():
         by_grid.setdefault(response.shape, []).append(fft.rfft2(response).astype(np.complex64))
     return [np.stack(gains) for gains in by_grid.values()]
+
+
+def resample(image: Array, shape: tuple[int, int]) -> Array:
+    """The same field on a grid of `shape`. Frequencies that it cannot hold are dropped."""
+    if image.shape == shape:
+        return image
+    rows, columns = map(min, image.shape, shape)
+    kept, spectrum = staggered((len(image), columns), image.dtype), staggered(shape, image.dtype)
+    by_rows(lambda lines: fft.dct(lines, norm="ortho")[:, :columns], image, out=kept)
+    kept = fft.dct(kept, axis=0, norm="ortho", overwrite_x=True)[:rows]
+    np.multiply(kept, math.sqrt(spectrum.size / image.size), out=spectrum[:rows, :columns])
+    return fft.idctn(spectrum, norm="ortho", overwrite_x=True)

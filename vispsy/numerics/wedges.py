@@ -10,10 +10,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array, Mask
-from vispsy.numerics.compiled import compiled
-from vispsy.numerics.deferred import fft
+from vispsy.numerics.deferred import compiled, fft
 from vispsy.numerics.pieces import by_rows, staggered
+from vispsy.stimulus import Array, Mask
 
 _RINGS_PER_OCTAVE = 24
 

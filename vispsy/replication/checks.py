@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, SupportsFloat
 
-from vispsy.replication.drawings import Drawing
-from vispsy.replication.study import Finding, Study
+from vispsy.replication.study import Drawing, Finding, Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,10 @@ import numpy as np
 from scipy import ndimage
 
 from vispsy import stimuli
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import unknown
+from vispsy._shared.messages import unknown
+from vispsy.models.contract.model import Model, brightness
 from vispsy.models.neural_fields import rescaled
-from vispsy.models.registry import Model, brightness
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 SMALLEST_EFFECT = 0.01
 """As a share of the response's range: about the least step of luminance that people notice."""

@@ -4,13 +4,12 @@ from dataclasses import fields
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
 from vispsy.models.dn import DN
-from vispsy.models.dn_cascade import RATE, Sensors
 from vispsy.models.dn_wc import DNWC
+from vispsy.models.parts.dn_cascade import RATE, Sensors
 from vispsy.models.wc_wavelet import WaveletWC
 from vispsy.numerics.pyramid import Layout
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 
 def fixed_kernel(model: DNWC) -> DN:

@@ -1,20 +1,50 @@
 """Checking published claims: each is a number, computed from a model's output, and a criterion."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from vispsy._shared.convergence import ConvergenceWarning, convergence_notes
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError, Note, warn_again, warnings_as_notes
 from vispsy._shared.parallel import run_all
-from vispsy._shared.parameters import checked, parameters_of
+from vispsy._shared.parameters import Settings, checked, parameters_of, share_settings
 from vispsy._shared.progress import Progress, no_progress
 from vispsy._shared.registry import Registry
-from vispsy._shared.settings import Settings, share_settings
-from vispsy.models.registry import Model, kind_of
-from vispsy.replication.drawings import Drawing
+from vispsy.models.contract.model import Model, kind_of
+from vispsy.stimulus import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A panel of `series`, each an x and a y by its label. `log` names the logarithmic axes."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Mapping[str, tuple[Any, Any]]
+    log: Literal["", "x", "y", "xy"] = ""
+    marks: Literal["lines", "points", "cloud"] = "lines"
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """A panel with an image: RGB levels, or values that are grey over their own range."""
+
+    title: str
+    image: Array
+
+
+Row = Sequence[Curves | Map]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """What a claim's figure shows, as data. `vispsy.report.claim_figures` draws it."""
+
+    name: str
+    caption: str
+    rows: Sequence[Row]
+    share_y: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +77,8 @@ class Study:
         measure: the evidence from one model in one case. It and its result must pickle.
         judge: the findings, from a model's label, the model, and its evidence by case. A
             finding gets the convergence notes of the case that its claim ends in, or of all.
-        draw: a model's figures, from its label and its evidence. Without it they are drawn by the
-            module of the study's name in `vispsy.report.claims`.
+        draw: a model's figures, from its label and its evidence. Without it they are in
+            `vispsy.report.claim_figures`.
     """
 
     title: str
@@ -126,8 +156,7 @@ def replicate(
     }
     results = run_all(_measure, list(work.values()), jobs=jobs, progress=progress)
     done = dict(zip(work, results, strict=True))
-    for note in dict.fromkeys(note for _, notes in results for note in notes):
-        warnings.warn(note, ConvergenceWarning, stacklevel=2)
+    warn_again(note for _, notes in results for note in notes)
     outcomes = {}
     for name, study in studies.items():
         evidence, findings = {}, []
@@ -141,15 +170,16 @@ def replicate(
 
 def _measure(
     measure: Callable[[Any, Any], Any], label: str, model: Model, case: Hashable
-) -> tuple[Any, list[str]]:
+) -> tuple[Any, list[Note]]:
     try:
-        with convergence_notes() as notes:
+        with warnings_as_notes() as notes:
             return measure(model, case), notes
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
 
 
-def _noted(finding: Finding, notes: Mapping[Hashable, list[str]]) -> Finding:
+def _noted(finding: Finding, notes: Mapping[Hashable, list[Note]]) -> Finding:
     case = finding.claim.rpartition("/")[2]
     relevant = notes.get(case, [note for each in notes.values() for note in each])
-    return replace(finding, note=" ".join(dict.fromkeys([finding.note, *relevant])).strip())
+    texts = dict.fromkeys([finding.note, *(note.text for note in relevant)])
+    return replace(finding, note=" ".join(texts).strip())

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vispsy._shared.spreadsheet import write_csv
-from vispsy.lab.display import PROFILE, Display
+from vispsy._shared.tables import write_csv
+from vispsy.lab.display.profile import PROFILE, Display
 from vispsy.report.style import PAGE_WIDTH, line_style, save_figure, styled
 
 CALIBRATION_FILES = (PROFILE, "calibration.png", "calibration.pdf")

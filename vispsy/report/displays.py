@@ -10,14 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from vispsy._shared.arrays import Array
 from vispsy.report.page import Picture, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
-from vispsy.scoring.individuals import condition_columns
-from vispsy.scoring.ranking import Scored
-from vispsy.scoring.readouts import Brightness
+from vispsy.scoring.benchmark import condition_columns
+from vispsy.scoring.readouts.brightness import MeanResponse
+from vispsy.scoring.scores.ranking import Scored
 from vispsy.statistics.observers import rms
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _MOST_DISPLAYS, _MOST_IN_FIGURE = 60, 9
 _MOST_PIXELS = 640
@@ -32,7 +31,7 @@ _NEITHER = ("", "0.35", "0.95")
 def display_pictures(scored: Scored) -> list[Picture]:
     """None unless each condition has a name, and compares two targets in one image."""
     benchmark, readout = scored.benchmark, scored.benchmark.predict
-    if not (scored.is_ranked and isinstance(readout, Brightness) and readout.is_within_image):
+    if not (scored.is_ranked and isinstance(readout, MeanResponse) and readout.is_within_image):
         return []
     own = condition_columns(benchmark)
     names = [k for k in own if own[k].is_unique and not pd.api.types.is_numeric_dtype(own[k])]
@@ -54,7 +53,7 @@ def display_pictures(scored: Scored) -> list[Picture]:
 
 
 @styled
-def _figure(scored: Scored, readout: Brightness, name: str, rows: Any) -> Figure:
+def _figure(scored: Scored, readout: MeanResponse, name: str, rows: Any) -> Figure:
     conditions = scored.benchmark.conditions.iloc[rows]
     conditions = conditions.assign(observed=conditions["observed"] - _no_effect(scored))
     effects = {model: values[rows] for model, values in _scaled_effects(scored).items()}
@@ -85,7 +84,7 @@ def _figure(scored: Scored, readout: Brightness, name: str, rows: Any) -> Figure
 
 
 def _no_effect(scored: Scored) -> float:
-    return 0.5 if scored.benchmark.measure.link == "probit" else 0
+    return scored.benchmark.measure.link.no_effect or 0
 
 
 def _scaled_effects(scored: Scored) -> dict[str, Array]:
@@ -103,7 +102,8 @@ def _seen(row: Any) -> str:
     effect = row["observed"]
     finding = "No difference" if effect == 0 else f"{'B' if effect > 0 else 'A'} looks brighter"
     error = "" if math.isnan(row["se"]) else f" ± {number(row['se'])}"
-    return f"{finding}\n{number(effect)}{error}" + ", not scored" * (not row["scored"])
+    remark = "" if row["scored"] else ", not scored"
+    return f"{finding}\n{number(effect)}{error}{remark}"
 
 
 def _cell(sheet: Axes, left: float, top: float, width: float, effect: float, row: Any) -> None:
@@ -117,7 +117,7 @@ def _cell(sheet: Axes, left: float, top: float, width: float, effect: float, row
     sheet.text(y=top + 0.6, s=number(effect, 2 if abs(effect) < 10 else 1), size=6.5, **middle)
 
 
-def _picture(axes: Axes, readout: Brightness, row: Any) -> None:
+def _picture(axes: Axes, readout: MeanResponse, row: Any) -> None:
     stimulus = readout.example(row)
     rows, columns = _content(stimulus)
     image = stimulus.luminance[rows, columns] / stimulus.white

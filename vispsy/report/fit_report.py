@@ -8,11 +8,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from vispsy._shared.spreadsheet import write_csv
+from vispsy._shared.tables import write_csv
 from vispsy.fitting import summary
 from vispsy.fitting.cross_validation import Fit
-from vispsy.models.loading import fitted_on
-from vispsy.models.stored_fit import FIT_FILE
+from vispsy.models.contract.stored_fit import FIT_FILE
 from vispsy.report.page import (
     FIGURES,
     PAGE,
@@ -24,13 +23,19 @@ from vispsy.report.page import (
     number,
     write_page,
 )
-from vispsy.report.ranked_table import error_digits, link_text
 from vispsy.report.score_figures import data_figure
 from vispsy.report.score_report import stacked
-from vispsy.report.verdict import against_baselines, correlation, marked_if_simulated
+from vispsy.report.verdict import (
+    against_baselines,
+    correlation,
+    error_digits,
+    link_text,
+    marked_if_simulated,
+)
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.fit_plan import FitPlan
-from vispsy.scoring.ranking import Scored, score
+from vispsy.scoring.data_sets.recipe import FitPlan
+from vispsy.scoring.links import Identity
+from vispsy.scoring.scores.ranking import Scored, score
 
 FILES = (
     FIT_FILE,
@@ -130,7 +135,7 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
     whole = [
         b.name
         for b, t in zip(fit.benchmarks, fit.tables, strict=True)
-        if t["fold"][t["scored"]].nunique() == 1 and b.measure.link != "none"
+        if t["fold"][t["scored"]].nunique() == 1 and b.measure.link.free_values
     ]
     if whole:
         sentences.append(
@@ -142,19 +147,19 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
             f"The model gave no answer at {len(fit.failures)} points, which the search avoided. "
             f"The first: {fit.failures[0]}"
         )
-    if seen := fitted_on(fit.space.unfitted):
+    if seen := fit.space.unfitted.fitted_on:
         sentences.append(
             f"{plan.model} was already fitted to {', '.join(seen)}, so the search did not start "
             "from its values. If that fit set parameters that are not free here, the held-out "
             "scores on that data are too good."
         )
-    return sentences
+    return sentences + [note.text for note in fit.notes]
 
 
 def fit_figure(benchmark: Benchmark, table: pd.DataFrame) -> Figure:
     curves = {"Held out": table["held_out"].to_numpy(), "In sample": table["linked"].to_numpy()}
     # Both are on the observers' scale already, so the figure must draw them with no second link.
-    plain = replace(benchmark, observers=None, measure=replace(benchmark.measure, link="none"))
+    plain = replace(benchmark, observers=None, measure=replace(benchmark.measure, link=Identity()))
     return data_figure(score(plain, curves))
 
 

@@ -1,20 +1,36 @@
-"""Figures of stimuli and of a model's response."""
+"""Figures of stimuli, of a model's response, and of an experiment's screens."""
 
 import math
+import textwrap
 from collections.abc import Mapping
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from PIL import Image
 
-from vispsy._shared.arrays import Array
-from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy._shared.messages import InputError, warn_again, warnings_as_notes
+from vispsy._shared.tables import write_csv
+from vispsy.models.contract.model import Model, brightness, kind_of, optional
+from vispsy.models.readouts.targets import target_means
+from vispsy.report.style import PAGE_WIDTH, line_style, save_figure, styled
 from vispsy.stimuli.colour_spaces import LINEAR_RGB_TO_XYZ, srgb_levels
-from vispsy.stimulus import Stimulus
+from vispsy.stimuli.sets.stored_set import load_set, read_index
+from vispsy.stimulus import Array, Stimulus
 
 # Enough for a panel at print resolution; matplotlib needs gigabytes to resample much more.
 _MOST_PIXELS = 2048
+FILES = ("contact-sheet.png", "contact-sheet.pdf")
+_MOST_SHOWN = 48
+_CAPTION_WIDTH = 29
+_COLUMNS, _INCHES = 3, 4.2
+PREDICTION_FILES = ("response.npy", "response.png", "response.pdf", "targets.csv")
+_DOUBTS = {"convergence": "did not converge", "range": "outside its range"}
 
 
 def show_image(
@@ -95,3 +111,92 @@ def _profile_row(stimulus: Stimulus) -> int:
     crossed = np.sum([mask.any(axis=1) for mask in stimulus.targets.values()], axis=0)
     best = np.flatnonzero(crossed == crossed.max())
     return int(best[len(best) // 2])
+
+
+def write_contact_sheet(folder: Path) -> None:
+    save_figure(contact_sheet(folder), folder, "contact-sheet")
+
+
+@styled
+def contact_sheet(folder: Path) -> Figure:
+    """Draw the set in `folder`, or an even sample of a large one."""
+    stored = load_set(folder)
+    chosen = set(np.linspace(0, len(stored) - 1, _MOST_SHOWN).round().astype(int).tolist())
+    records = [record for place, (_, record) in enumerate(read_index(folder)) if place in chosen]
+    figure = stimulus_sheet({_caption(each): thumbnail(stored[each["name"]]) for each in records})
+    for axes in figure.axes:
+        axes.title.set_fontsize(5.5)
+    title = f"{len(records)} of {len(stored):,} stimuli, from 0 cd/m² to white"
+    if varied := dict.fromkeys(name for record in records for name in record["varied"]):
+        title += "\n" + textwrap.fill(f"Under each name: {', '.join(varied)}", 130)
+    figure.suptitle(title, fontsize=7.5)
+    return figure
+
+
+def thumbnail(stimulus: Stimulus, longest: int = 400) -> Stimulus:
+    """The stimulus averaged over blocks, so that no side is over `longest` pixels."""
+    step = math.ceil(max(stimulus.luminance.shape) / longest)
+
+    def small(plane: Array) -> Array:
+        return np.asarray(Image.fromarray(plane.astype(np.float32)).reduce(step))
+
+    if stimulus.is_colour:
+        xyz = np.dstack([small(plane) for plane in np.moveaxis(stimulus.xyz, 2, 0)])
+        return Stimulus.from_xyz(xyz, stimulus.ppd / step, stimulus.white)
+    return Stimulus(small(stimulus.luminance), stimulus.ppd / step, stimulus.white)
+
+
+def _caption(record: dict[str, Any]) -> str:
+    values = (record["parameters"][name] for name in record["varied"])
+    text = ", ".join(f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
+    lines = textwrap.wrap(text, _CAPTION_WIDTH, max_lines=2, placeholder="…")
+    return "\n".join([record["name"], *lines])
+
+
+@styled
+def screen_sheet(screens: Mapping[str, Image.Image]) -> Figure:
+    width, height = next(iter(screens.values())).size
+    rows = math.ceil(len(screens) / _COLUMNS)
+    size = (_COLUMNS * _INCHES, rows * (_INCHES * height / width + 0.3))
+    figure = Figure(figsize=size, layout="constrained")
+    for place, (name, picture) in enumerate(screens.items(), start=1):
+        axes = figure.add_subplot(rows, _COLUMNS, place, title=f"{place}. {name}")
+        axes.imshow(picture.reduce(math.ceil(width / 640)), cmap="gray", vmin=0, vmax=255)
+        axes.set_axis_off()
+    return figure
+
+
+def pictured(label: str, model: Model) -> Model:
+    """A model whose response is an image: this one, or the map of its sensors."""
+    if kind_of(model) == "brightness":
+        return model
+    if response_map := optional(model, "response_map"):
+        return SimpleNamespace(predict=response_map)
+    raise InputError(
+        f"{label} is a {kind_of(model)} model, and has no response image to draw. "
+        "Use it in `vispsy quality` or `vispsy score`."
+    )
+
+
+def write_prediction(
+    folder: Path, label: str, model: Model, stimulus: Stimulus
+) -> list[dict[str, Any]]:
+    """Save the response, its figure and its target means, and return the last."""
+    try:
+        with warnings_as_notes() as notes:
+            response = brightness(model, stimulus)
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    warn_again(notes)
+    doubts = dict.fromkeys(_DOUBTS[note.kind] for note in notes)
+    title = f"{label} ({', '.join(doubts)})" if doubts else label
+    np.save(folder / "response.npy", response)
+    save_figure(response_figure(stimulus, response, title), folder, "response")
+    luminance = target_means(stimulus.luminance, stimulus)
+    targets = [
+        {"target": name, "luminance": luminance[name], "response": mean}
+        for name, mean in target_means(response, stimulus).items()
+    ]
+    table = pd.DataFrame(targets, columns=["target", "luminance", "response"])
+    write_csv(table, folder / "targets.csv")
+    return targets

@@ -1,4 +1,4 @@
-"""Models × benchmarks, as one table and one figure."""
+"""Models × benchmarks: one table, one figure, and whether any model holds across a suite."""
 
 import math
 import textwrap
@@ -9,12 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vispsy.report.page import Picture, Section, Table, number
-from vispsy.report.ranked_table import error_digits
+from vispsy.report.page import Paragraph, Picture, Section, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
-from vispsy.report.verdict import correlation
-from vispsy.scoring.baselines import BASELINES
-from vispsy.scoring.ranking import Scored
+from vispsy.report.verdict import correlation, error_digits
+from vispsy.scoring.data_sets.recipe import Suite
+from vispsy.scoring.links import Offset
+from vispsy.scoring.scores.baselines import BASELINES
+from vispsy.scoring.scores.ranking import Scored
 
 _CEILING = "(noise ceiling)"
 _MOST_ACROSS = 4
@@ -77,7 +78,7 @@ def overview_figure(results: Sequence[Scored]) -> Figure:
 
 def _panel(axes: Axes, scored: Scored, models: Sequence[str]) -> dict[str, Any]:
     """Returns the lines of the baselines and the ceiling, by name."""
-    statistic, lines = scored.benchmark.measure.statistic, {}
+    statistic, lines = scored.benchmark.measure.link.statistic, {}
     for row in scored.baselines.itertuples():
         colour = line_style(1 + BASELINES.index(row.model))["color"]
         lines[row.model] = axes.axvline(_score(row, statistic), color=colour, ls="--", lw=1)
@@ -104,13 +105,13 @@ def _cells(scored: Scored) -> dict[str, str]:
     measure, digits = scored.benchmark.measure, error_digits(scored)
 
     def shown(value: float) -> str:
-        return correlation(value) if measure.statistic == "r" else number(value, digits)
+        return correlation(value) if measure.link.statistic == "r" else number(value, digits)
 
     cells = {_CEILING: shown(scored.benchmark.best_possible)}
     for row in pd.concat([scored.scores, scored.baselines]).itertuples():
-        text = shown(_score(row, measure.statistic)) + "*" * (row.beats_baseline is True)
+        text = shown(_score(row, measure.link.statistic)) + "*" * (row.beats_baseline is True)
         text += "†" * row.in_sample + "‡" * bool(row.unreached)
-        has_raw = measure.link == "offset" and not math.isnan(row.rmse_raw)
+        has_raw = isinstance(measure.link, Offset) and not math.isnan(row.rmse_raw)
         cells[row.model] = text + f" ({shown(row.rmse_raw)})" * has_raw
     return cells
 
@@ -130,4 +131,69 @@ def _name(scored: Scored) -> str:
 
 def _statistic(scored: Scored) -> str:
     measure = scored.benchmark.measure
-    return "r" if measure.statistic == "r" else f"RMSE, {measure.unit}"
+    return "r" if measure.link.statistic == "r" else f"RMSE, {measure.unit}"
+
+
+def suite_sections(suite: Suite, results: Sequence[Scored]) -> list[Section]:
+    blocks = [block for section in overview_section(results) for block in section.blocks]
+    opening = Paragraph(suite_verdict(results), prominent=True)
+    notes = map(Paragraph, suite.notes)
+    return [
+        Section("All benchmarks", [opening, *blocks, _signed(results), *notes, _contents(results)])
+    ]
+
+
+def suite_verdict(results: Sequence[Scored]) -> str:
+    ranked = [each.scores for each in results if each.is_ranked]
+    if not ranked:
+        return "No benchmark has enough conditions to rank a model."
+    scores = pd.concat(ranked)
+    wins, of = scores[scores["beats_baseline"]], f"of the {len(ranked)} benchmarks"
+    fair = wins[~wins["in_sample"]]
+    if fair.empty:
+        finding = f"no model is shown to beat the best baseline on any {of}."
+    else:
+        count, names = _most(fair)
+        finding = f"no model beats the best baseline on more than {count} {of} ({names})."
+    if len(fair) == len(wins):
+        return finding[0].upper() + finding[1:]
+    count, names = _most(wins)
+    return (
+        f"Leaving out data that a model was fitted to, {finding} With those data, which flatter "
+        f"it, the most is {count} ({names})."
+    )
+
+
+def _most(wins: pd.DataFrame) -> tuple[int, str]:
+    counts = wins["model"].value_counts(sort=False)
+    return counts.max(), ", ".join(counts.index[counts == counts.max()])
+
+
+def _signed(results: Sequence[Scored]) -> Table:
+    """The figures that papers on illusions quote, for the benchmarks whose effects have a sign."""
+    rows: dict[str, dict[str, str]] = {}
+    signed = [each for each in results if each.is_ranked and each.scores["signs"].notna().any()]
+    blank = {each.benchmark.name: "–" for each in signed}
+    for each in signed:
+        for row in each.scores.itertuples():
+            cell = f"{number(row.r_uncentred)}, {row.signs:.0f} of {row.n}" + "†" * row.in_sample
+            rows.setdefault(row.model, {"Model": row.model} | blank)[each.benchmark.name] = cell
+    caption = (
+        "Where the effect has a direction: the uncentred r, and the number of conditions in which "
+        "the model has that direction right."
+    )
+    return Table(list(rows.values()), caption)
+
+
+def _contents(results: Sequence[Scored]) -> Table:
+    rows = [
+        {
+            "Benchmark": each.benchmark.name,
+            "What was measured": each.benchmark.title,
+            "Conditions": int(each.benchmark.conditions["scored"].sum()),
+            "Ceiling (r)": correlation(each.benchmark.ceiling),
+            "Data": each.benchmark.source,
+        }
+        for each in results
+    ]
+    return Table(rows, "Each benchmark has a section below, with all that was assumed for it.")

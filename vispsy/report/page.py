@@ -14,8 +14,8 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from vispsy._shared.provenance import versions
-from vispsy._shared.text_table import text_table
+from vispsy._shared.software import versions
+from vispsy._shared.tables import text_table
 from vispsy.report.style import save_figure
 
 PAGE, FIGURES = "report.html", "figures"

@@ -2,27 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from vispsy._shared.spreadsheet import write_csv
+from vispsy._shared.tables import write_csv
 from vispsy.replication.study import Finding, Replicated
-from vispsy.report.drawings import picture
-from vispsy.report.page import (
-    FIGURES,
-    PAGE,
-    Block,
-    Paragraph,
-    Section,
-    Table,
-    number,
-    write_page,
-)
+from vispsy.report.claim_figures import FIGURES_OF, picture
+from vispsy.report.illusions import illusion_blocks, one_set_blocks
+from vispsy.report.page import FIGURES, PAGE, Block, Paragraph, Section, Table, number, write_page
 
 FILES = ("claims.csv", PAGE, FIGURES)
+_TABLES_OF_EFFECTS = {"illusions": illusion_blocks, "one-parameter-set": one_set_blocks}
 
 
 def claims_table(outcomes: Mapping[str, Replicated]) -> pd.DataFrame:
@@ -56,10 +48,6 @@ def write_claims(folder: Path, outcomes: Mapping[str, Replicated]) -> None:
     write_page(folder, "Published claims, checked", [Section("Summary", overview), *sections])
 
 
-def findings_table(findings: Sequence[Finding]) -> Table:
-    return Table([_row(each) for each in findings])
-
-
 def tally(outcomes: Mapping[str, Replicated]) -> list[dict[str, Any]]:
     rows = []
     for name, outcome in outcomes.items():
@@ -90,10 +78,13 @@ def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
 
 
 def claim_blocks(name: str, outcome: Replicated) -> Sequence[Block]:
-    if (draw := outcome.study.draw) is None:
-        return import_module(f"vispsy.report.claims.{name.replace('-', '_')}").blocks(outcome)
+    if name in _TABLES_OF_EFFECTS:
+        return _TABLES_OF_EFFECTS[name](outcome)
+    findings, draw = Table([_row(each) for each in outcome.findings]), outcome.study.draw
+    if draw is None:
+        return [findings, *FIGURES_OF[name](outcome)]
     drawings = [each for label, own in outcome.evidence.items() for each in draw(label, own)]
-    return [findings_table(outcome.findings), *map(picture, drawings)]
+    return [findings, *map(picture, drawings)]
 
 
 def _row(finding: Finding) -> dict[str, str]:

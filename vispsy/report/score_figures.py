@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 from vispsy.report.verdict import model_label
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.ranking import Scored
+from vispsy.scoring.scores.ranking import Scored
+from vispsy.stimulus import Array
 
 _MOST_TICKS = 9
 

@@ -7,30 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.spreadsheet import write_csv
+from vispsy._shared.tables import write_csv
 from vispsy.report.displays import display_pictures
 from vispsy.report.images import stimulus_sheet
-from vispsy.report.observers import observer_blocks
-from vispsy.report.overview import overview_section
-from vispsy.report.page import (
-    FIGURES,
-    PAGE,
-    Block,
-    Paragraph,
-    Picture,
-    Section,
-    Table,
-    write_page,
-)
-from vispsy.report.psychometric import psychometric_blocks
-from vispsy.report.ranked_table import ranking_caption, ranking_rows
+from vispsy.report.observers import observer_blocks, psychometric_blocks, task_table_blocks
+from vispsy.report.overview import overview_section, suite_sections
+from vispsy.report.page import FIGURES, PAGE, Block, Paragraph, Picture, Section, Table, write_page
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
-from vispsy.report.suite import suite_sections
-from vispsy.report.task_tables import task_table_blocks
-from vispsy.report.verdict import findings
-from vispsy.scoring.individuals import observer_results
-from vispsy.scoring.ranking import Scored
-from vispsy.scoring.recipe import Suite
+from vispsy.report.verdict import findings, ranking_caption, ranking_rows
+from vispsy.scoring.data_sets.recipe import Suite
+from vispsy.scoring.scores.baselines import observer_results
+from vispsy.scoring.scores.ranking import Scored
 from vispsy.statistics.series import series_table
 
 _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
@@ -65,7 +52,9 @@ def write_scores(
         }
         for label, values in parameters.items()
     ]
-    sections = [*map(score_section, results), *[Section("Models", [Table(models)])] * bool(models)]
+    sections = list(map(score_section, results))
+    if models:
+        sections.append(Section("Models", [Table(models)]))
     opening = suite_sections(suite, results) if suite else overview_section(results)
     write_page(folder, suite.title if suite else "Models against observers", [*opening, *sections])
 
@@ -105,11 +94,11 @@ def score_section(scored: Scored) -> Section:
         *observer_blocks(scored),
     ]
     is_unsaid = benchmark.simulated and "simulated" not in benchmark.title
-    return Section(benchmark.title + " (simulated)" * is_unsaid, blocks)
+    return Section(f"{benchmark.title} (simulated)" if is_unsaid else benchmark.title, blocks)
 
 
 def _pictures(scored: Scored) -> list[Picture]:
-    benchmark, name = scored.benchmark, scored.benchmark.name
+    benchmark, name, link = scored.benchmark, scored.benchmark.name, scored.benchmark.measure.link
     points = "Simulated observers' means" if benchmark.simulated else "Observers' means"
     if benchmark.conditions["se"].notna().any():
         points += " ± 1 standard error"
@@ -124,14 +113,14 @@ def _pictures(scored: Scored) -> list[Picture]:
         caption = f"{points} against each model's prediction. The line is the link."
         pictures = [Picture(f"{name}-data", scatter_figure(scored), caption)]
     else:
-        through = "as it stands" if benchmark.measure.link == "none" else "through its fitted link"
+        through = "through its fitted link" if link.free_values else "as it stands"
         caption = f"{points}, and each model's prediction {through}."
         if (scored.scores["slope"] == 0).any():
             caption += " A model that runs in the wrong direction is drawn flat."
         if not benchmark.conditions["scored"].all():
             caption += " Dashes mark predictions that are not scored, if they are within the axes."
         pictures = [Picture(f"{name}-data", curves_figure(scored, benchmark.axes.x), caption)]
-        if benchmark.measure.link in ("line", "proportional"):
+        if not (link.in_same_unit or link.is_for_shares):
             caption = "Each model's own readout, in its own units, with nothing fitted to it."
             pictures += [
                 Picture(f"{name}-readouts", readouts_figure(scored, benchmark.axes.x), caption)

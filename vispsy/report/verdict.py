@@ -1,15 +1,18 @@
-"""A benchmark's result in a plain sentence."""
+"""A benchmark's result as people read it: plain sentences, and one ranked table."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from vispsy.report.observers import significant
 from vispsy.report.page import number
-from vispsy.report.psychometric import significant
-from vispsy.scoring import baselines
-from vispsy.scoring.comparisons import Contest
-from vispsy.scoring.ranking import Scored, is_miss
+from vispsy.scoring.links import LINKS, Offset
+from vispsy.scoring.scores import baselines
+from vispsy.scoring.scores.comparisons import Contest
+from vispsy.scoring.scores.ranking import Scored, is_miss, ranked
 from vispsy.statistics.observers import FEWEST_CONDITIONS
 
 _NAMES = {
@@ -67,10 +70,10 @@ def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
         finding = f"does not beat the best baseline, {_NAMES[best]}"
     shown = (
         correlation(contest.score(best))
-        if measure.statistic == "r"
+        if measure.link.statistic == "r"
         else _amount(contest.score(best), measure.unit)
     )
-    context = f"The best baseline's {'r' if measure.statistic == 'r' else 'error'} is {shown}"
+    context = f"The best baseline's {'r' if measure.link.statistic == 'r' else 'error'} is {shown}"
     if row.gap_closed > 0:
         share = f"{row.gap_closed:.0%}" if row.gap_closed < 1 else "all"
         context += f", and the model closes {share} of the gap from it to the noise ceiling"
@@ -113,7 +116,7 @@ def _ranked(scored: Scored) -> list[str]:
     best, *rest = scored.scores.itertuples()
     label = model_label(best)
     subject = f"Of {len(scored.scores)} models, {label} ranks first, and it" if rest else label
-    by = scored.benchmark.measure.statistic
+    by = scored.benchmark.measure.link.statistic
     if rest and np.isclose(getattr(best, by), getattr(rest[0], by), 1e-6, 0, equal_nan=True):
         subject = f"No model ranks first: {label} ties with {model_label(rest[0])}. It"
     sentences = against_baselines(scored, best, subject)
@@ -135,12 +138,12 @@ def _figures(scored: Scored, row: Any) -> list[str]:
     if not math.isnan(row.ceiling + row.r):
         of_r += f", against a noise ceiling of {correlation(row.ceiling)}"
     error = f"Its RMS error is {_amount(row.rmse, measure.unit)}"
-    if measure.link == "offset":
+    if isinstance(measure.link, Offset):
         offset, raw = (_amount(each, measure.unit) for each in (row.intercept, row.rmse_raw))
         error += f" after a fitted offset of {offset}, and {raw} without it"
     else:
-        error += ", with no link fitted" if measure.link == "none" else " after the fitted link"
-    return [f"{of_r}.", f"{error}."][:: 1 if measure.statistic == "r" else -1]
+        error += " after the fitted link" if measure.link.free_values else ", with no link fitted"
+    return [f"{of_r}.", f"{error}."][:: 1 if measure.link.statistic == "r" else -1]
 
 
 def _unreached(scored: Scored, row: Any, subject: str) -> str:
@@ -178,3 +181,57 @@ def _unranked(scored: Scored) -> list[str]:
         sentences.append(f"{fitted} of {len(series)} psychometric functions could be fitted.")
         sentences += [f"In the first that could not, {problems[0]}"] if problems else []
     return sentences
+
+
+def ranking_rows(scored: Scored) -> list[dict[str, Any]]:
+    """It is empty where no model can be ranked."""
+    if not scored.is_ranked:
+        return []
+    scores, digits = scored.scores, error_digits(scored)
+    ranks = {model: rank for rank, model in enumerate(scores["model"], start=1)}
+    together = pd.concat([scored.baselines, scores]).to_dict("records")
+    has_link, has_signs = scored.benchmark.measure.link.free_values, scores["signs"].notna().any()
+    rows = []
+    for row in ranked(scored.benchmark, together).itertuples():
+        cells = {
+            "Rank": ranks.get(row.model, ""),
+            "Model": model_label(row)
+            + " (wrong direction)" * (row.direction == "wrong" and row.model in ranks),
+            "r": correlation(row.r),
+            "95% interval": "–"
+            if math.isnan(row.r_low)
+            else f"{correlation(row.r_low)} to {correlation(row.r_high)}",
+            "RMSE": number(row.rmse, digits),
+        }
+        if has_link:
+            cells |= {"Link": link_text(row), "Without link": number(row.rmse_raw, digits)}
+        if has_signs:
+            cells["Right signs"] = "–" if math.isnan(row.signs) else f"{row.signs:.0f} of {row.n}"
+        if scores["unreached"].any():
+            cells["Left out"] = row.unreached
+        rows.append(cells)
+    return rows
+
+
+def ranking_caption(scored: Scored) -> str:
+    benchmark, measure = scored.benchmark, scored.benchmark.measure
+    ceiling = "not known" if math.isnan(benchmark.ceiling) else correlation(benchmark.ceiling)
+    by = "r" if measure.link.statistic == "r" else "the root mean square error, RMSE"
+    unit = f"share {measure.unit}" if measure.unit.startswith("of ") else measure.unit
+    return (
+        f"{benchmark.conditions['scored'].sum()} conditions, ranked by {by}. The errors' unit is "
+        f"“{unit}”. {measure.link.method} Names in brackets are baselines. The noise "
+        f"ceiling, the best r that these data allow, is {ceiling}."
+    )
+
+
+def link_text(row: Any) -> str:
+    """The fitted link as a formula in the model's readout, x."""
+    link = replace(LINKS[row.link], intercept=row.intercept, slope=row.slope)
+    return "–" if math.isnan(row.slope) else link.describe(significant)
+
+
+def error_digits(scored: Scored) -> int:
+    """Decimals for an error in the data's unit: three figures of the data's own spread."""
+    size = scored.benchmark.conditions.query("scored")["observed"].std(ddof=0)
+    return max(2, 2 - math.floor(math.log10(size))) if size > 1e-9 else 2

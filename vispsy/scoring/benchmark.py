@@ -2,25 +2,25 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.notes import Note
-from vispsy.models.registry import Model
-from vispsy.models.stored_fit import Trace
-from vispsy.scoring.link import Link
+from vispsy._shared.messages import Note
+from vispsy.data.row_stimulus import DrawnFrom
+from vispsy.models.contract.stored_fit import Trace
+from vispsy.scoring.links import LINKS, Link
+from vispsy.scoring.readouts.readout import Readout
 from vispsy.statistics import jackknife
 from vispsy.statistics.group import Results
 from vispsy.statistics.series import Series
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
-Predict = Callable[[Model, pd.DataFrame], Array]
+STATISTICS = ["observed", "se", "weight", "scored"]
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,11 @@ class Measure:
 
     name: str
     unit: str
-    link: Link = "line"
+    link: Link = LINKS["line"]
     kinds: Sequence[str] = ("brightness",)
     default_models: Sequence[str] = ("inrf",)
     notes: Sequence[Note] = ()
     is_signed: bool = False
-
-    @property
-    def statistic(self) -> Literal["r", "rmse"]:
-        """What decides the rank. A free line leaves only the shape to the model."""
-        return "r" if self.link == "line" else "rmse"
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})"
@@ -76,6 +71,7 @@ class Benchmark:
         trace: what tells whether a model was fitted to these data.
         psychometric: the psychometric functions behind `observed`, if there are any.
         tables: what else the task found for each observer, by a file's name.
+        drawn_from: whether its stimuli need a user's files or code.
         batch: a column whose rows share work, and so go to `predict` together.
         examples: stimuli to show in the report, by caption.
         settings, recipe: what it was built from.
@@ -87,7 +83,7 @@ class Benchmark:
     measure: Measure
     conditions: pd.DataFrame
     ceiling: float
-    predict: Predict | None
+    predict: Readout | None
     observers: pd.DataFrame | None = None
     trials: Array | None = None
     between: bool = False
@@ -95,6 +91,7 @@ class Benchmark:
     psychometric: Sequence[Series] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     simulated: bool = False
+    drawn_from: DrawnFrom = "parameters"
     batch: str | None = None
     axes: Axes = field(default_factory=Axes)
     examples: Mapping[str, Stimulus] = field(default_factory=dict)
@@ -121,7 +118,7 @@ class Benchmark:
         spread = self.conditions.query("scored")["observed"].std(ddof=0)
         return (
             self.ceiling
-            if self.measure.statistic == "r"
+            if self.measure.link.statistic == "r"
             else spread * math.sqrt(1 - self.ceiling**2)
         )
 
@@ -131,3 +128,7 @@ class Benchmark:
         text = self.conditions.to_csv(float_format="%.9g", lineterminator="\n")
         recipe = {"mapping": self.recipe} if self.recipe else {}
         return {**self.settings, **recipe, "checksum": hashlib.sha256(text.encode()).hexdigest()}
+
+
+def condition_columns(benchmark: Benchmark) -> pd.DataFrame:
+    return benchmark.conditions.drop(columns=STATISTICS).reset_index(drop=True)

@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from statsmodels.regression.linear_model import WLS
 
-from vispsy._shared.arrays import Array, Mask
 from vispsy.statistics import jackknife
+from vispsy.stimulus import Array, Mask
 
 # Beyond this many cells, statsmodels' design matrix would take gigabytes.
 _MOST_DESIGN = 10**7

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from vispsy._shared.arrays import Array, Mask
+from vispsy.stimulus import Array, Mask
 
 _MOST_ROUNDS = 100
 

@@ -13,9 +13,9 @@ import pandas as pd
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from vispsy._shared.arrays import Array
 from vispsy.statistics.group import Results, parts
 from vispsy.statistics.observers import FEWEST_CONDITIONS, FEWEST_OBSERVERS, varies
+from vispsy.stimulus import Array
 
 CONDITIONS = "(conditions)"
 """The predictor of the mixed model that has a mean for each condition, and no model in it."""

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import stats
 
-from vispsy._shared.arrays import Array
 from vispsy.statistics.group import Results
+from vispsy.stimulus import Array
 
 FEWEST_CONDITIONS, FEWEST_OBSERVERS = 4, 3
 MOST_R = 1 - 1e-12

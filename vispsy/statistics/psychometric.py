@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import rel_entr
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
-from vispsy.statistics.psychometric_likelihood import MOST_LAPSE, Curve, Guess, Likelihood, Sigmoid
+from vispsy._shared.messages import InputError
+from vispsy.statistics.psychometric_likelihood import MOST_LAPSE, Guess, Likelihood, Shape, Sigmoid
+from vispsy.stimulus import Array
 
 FEWEST_TRIALS, FEWEST_LEVELS = 10, 3
 _MOST_BINS = 10
@@ -53,7 +53,7 @@ class Psychometric:
     p: float
     caution: str
     log: bool
-    curve: Curve
+    curve: Shape
 
     @property
     def is_bounded(self) -> bool:
@@ -179,7 +179,7 @@ def _check_criterion(criterion: float | None, guess: Guess, lapse: float | None)
         )
 
 
-def _goodness(likelihood: Likelihood, curve: Curve) -> tuple[float, float]:
+def _goodness(likelihood: Likelihood, curve: Shape) -> tuple[float, float]:
     """The deviance, and its p among data sets simulated from the fit."""
     x, bins = likelihood.x, bins_of(likelihood.n)
     n = np.bincount(bins, likelihood.n)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 from statsmodels.base.model import LikelihoodModel
 
-from vispsy._shared.arrays import Array
+from vispsy.stimulus import Array
 
 Sigmoid = Literal["normal", "logistic", "gumbel"]
 Guess = float | Literal["lapse", "free"]
@@ -37,7 +37,7 @@ _SIGMOIDS: dict[Sigmoid, tuple[_Function, _Function, _Function]] = {
 
 
 @dataclass(frozen=True)
-class Curve:
+class Shape:
     """At `threshold` the sigmoid's argument is `offset`. The fields may be arrays."""
 
     sigmoid: Sigmoid
@@ -92,13 +92,13 @@ class Likelihood(LikelihoodModel):
             return most_lapse if guess == "lapse" else _MOST_GUESS
         return guess
 
-    def curve(self, params: Array) -> Curve:
+    def curve(self, params: Array) -> Shape:
         place, log_scale, lapse, guess = params
         guess = lapse if self._tied else guess
         share = 0.5 if self._criterion is None else (self._criterion - guess) / (1 - guess - lapse)
         span, offset = self.x[-1] - self.x[0], _SIGMOIDS[self._sigmoid][2](share)
         threshold, scale = self.x[0] + span * place, span * np.exp(log_scale)
-        return Curve(self._sigmoid, threshold, scale, offset, guess, lapse)
+        return Shape(self._sigmoid, threshold, scale, offset, guess, lapse)
 
     def loglike(self, params: Array) -> Any:
         return self._of_chances(self.curve(params)(self.x))

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from vispsy._shared.arrays import Array
 from vispsy.statistics.psychometric import NoFitError, Psychometric, fit_psychometric
+from vispsy.stimulus import Array
 
 POOLED = "(pooled)"
 """The observer of a series that holds everyone's trials."""
@@ -65,7 +65,7 @@ def series_table(series: Sequence[Series]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "observer": each.observer,
-            **{"condition_" * (k in _COLUMNS) + k: v for k, v in each.condition.items()},
+            **{f"condition_{k}" if k in _COLUMNS else k: v for k, v in each.condition.items()},
             "trials": int(each.trials.sum()),
             **{name: getattr(each.fit, name, math.nan) for name in _COLUMNS},
             "note": each.fit.caution if each.fit else each.problem,

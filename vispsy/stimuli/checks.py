@@ -1,9 +1,8 @@
 """Degrees to pixels, and the limits of what pixels can show. Errors name the parameter."""
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
 from vispsy._shared.memory import check_memory
-from vispsy.stimulus import MAX_SIDE
+from vispsy._shared.messages import InputError
+from vispsy.stimulus import MAX_SIDE, Array
 
 _BYTES_PER_PIXEL = 64
 

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
-from vispsy.stimulus import D65
+from vispsy._shared.messages import InputError
+from vispsy.stimulus import D65, Array
 
 _Points = tuple[tuple[float, float], ...]
 _REC_709: _Points = ((0.64, 0.33), (0.30, 0.60), (0.15, 0.06))

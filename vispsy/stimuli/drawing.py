@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vispsy._shared.arrays import Array, Mask
+from vispsy.stimulus import Array, Mask
 
 
 def box(shape: tuple[int, int], top: int, left: int, height: int, width: int) -> Mask:

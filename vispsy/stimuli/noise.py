@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy.numerics.deferred import fft
 from vispsy.stimuli.checks import check_nyquist
+from vispsy.stimulus import Array
 
 Spectrum = Literal["white", "pink", "brown", "narrowband"]
 _SLOPES = {"white": 0, "pink": 1, "brown": 2}

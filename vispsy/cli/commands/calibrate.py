@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy._shared.errors import InputError
-from vispsy.cli.options import Overwrite
+from vispsy._shared.messages import InputError
+from vispsy.cli.options import Overwrite, arguments
 
 
 def command(
+    context: typer.Context,
     readings: Annotated[
         Path | None, typer.Argument(help="A table with the columns drive and luminance.")
     ] = None,
@@ -52,27 +53,7 @@ def command(
 ) -> None:
     """Make a display profile from photometer readings, or verify one."""
     out = out or Path("verification" if verify else "calibration")
-    result = vispsy.calibrate(
-        readings,
-        monitor=monitor,
-        typed=typed,
-        photometer=photometer,
-        port=port,
-        pixels=_size(pixels),
-        width_cm=width_cm,
-        distance_cm=distance_cm,
-        refresh=refresh,
-        bits=bits,
-        full_drive=full_drive,
-        sheet=sheet,
-        levels=levels,
-        repeats=repeats,
-        screen=screen,
-        verify=verify,
-        tolerance=tolerance,
-        out=out,
-        overwrite=overwrite,
-    )
+    result = vispsy.calibrate(**arguments(context, pixels=_size(pixels), out=out))
     print(result)
     if not verify:
         print(f"Wrote {out / 'display.json'}")

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy.cli.options import Data, Jobs, Out, Overwrite, Scheduler, Settings, parsed
+from vispsy.cli.options import Data, Jobs, Out, Overwrite, Scheduler, Settings, arguments
 
 
 def command(
+    context: typer.Context,
     recipe: Annotated[str, typer.Argument(help="A TOML file, or a name from `vispsy list fits`.")],
     data: Data = None,
     settings: Settings = None,
@@ -22,16 +23,6 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a model's parameters to observers, with cross-validation."""
-    print(
-        vispsy.fit(
-            recipe,
-            data=data,
-            settings=parsed(settings),
-            cache=cache,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            overwrite=overwrite,
-        )
-    )
+    options = arguments(context)
+    print(vispsy.fit(options.pop("recipe"), **options))
     print(f"Open {out / 'report.html'}. To use the fitted model: --models {out}")

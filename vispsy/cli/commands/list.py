@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vispsy._shared.errors import unknown
+from vispsy._shared.messages import unknown
 
 if TYPE_CHECKING:
     from vispsy._shared.recipes import Folder
 
 _REGISTRIES = {
     "stimuli": ("vispsy.stimuli.registry", "GENERATORS"),
-    "models": ("vispsy.models.registry", "MODELS"),
+    "models": ("vispsy.models.contract.model", "MODELS"),
     "claims": ("vispsy.replication.study", "CLAIMS"),
 }
 _RECIPES: dict[str, "Folder"] = {"sets": "stimuli", "protocols": "protocols", "fits": "model_fits"}
@@ -53,7 +53,7 @@ def _print_registry(module: str, attribute: str) -> None:
 
 def _print_benchmarks() -> None:
     from vispsy._shared.recipes import read_toml
-    from vispsy.scoring.source import built_in, built_in_benchmarks
+    from vispsy.scoring.data_sets.data_set import built_in, built_in_benchmarks
 
     for name, path in built_in_benchmarks().items():
         print(f"  {name}: {read_toml(path)['description']}\n      {path}")

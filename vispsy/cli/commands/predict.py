@@ -22,7 +22,7 @@ def command(
     overwrite: Overwrite = False,
 ) -> None:
     """Compute one model's response to one stimulus."""
-    from vispsy.api.predict import predict
+    from vispsy.api.single_images import predict
 
     print(
         predict(

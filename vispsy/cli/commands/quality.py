@@ -21,7 +21,7 @@ def command(
     settings: Settings = None,
 ) -> None:
     """Measure how different two images look."""
-    from vispsy.api.quality import quality
+    from vispsy.api.single_images import quality
 
     print(
         quality(

@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy.cli.options import Jobs, Out, Overwrite, Settings, comma_separated, parsed
+from vispsy.cli.options import Jobs, Out, Overwrite, Settings, arguments, comma_separated
 
 
 def command(
+    context: typer.Context,
     claims: Annotated[
         list[str] | None, typer.Argument(help="Names from `vispsy list claims`. By default, all.")
     ] = None,
@@ -26,15 +27,5 @@ def command(
     jobs: Jobs = 0,
 ) -> None:
     """Check the papers' claims, and redraw their figures."""
-    print(
-        vispsy.replicate(
-            claims,
-            comma_separated(models),
-            data=data,
-            settings=parsed(settings),
-            jobs=jobs,
-            out=out,
-            overwrite=overwrite,
-        )
-    )
+    print(vispsy.replicate(**arguments(context, models=comma_separated(models))))
     print(f"Open {out / 'report.html'}")

@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 import vispsy
-from vispsy._shared.errors import InputError
-from vispsy.cli.options import Jobs, Settings, parsed
+from vispsy._shared.messages import InputError
+from vispsy.cli.options import Jobs, Settings, arguments, parsed
 
 
 def command(
+    context: typer.Context,
     protocol: Annotated[
         str, typer.Argument(help="From `vispsy list protocols`, a file, or a run to finish.")
     ],
@@ -59,24 +60,10 @@ def command(
         folder = shown.save(out or Path("preview", shown.name))
         print(f"{shown}\nWrote {len(shown.screens)} pictures to {folder}.")
         return
-    print(
-        vispsy.run(
-            protocol,
-            observer=observer,
-            session=session,
-            participant=_details(participant or ()),
-            display=display,
-            pilot=pilot,
-            simulate=simulate or None,
-            settings=parsed(settings),
-            seed=seed,
-            out=out,
-            screen=screen,
-            photodiode=photodiode,
-            waive=waive or (),
-            jobs=jobs,
-        )
-    )
+    details = _details(participant or ())
+    options = arguments(context, participant=details, simulate=simulate or None, waive=waive or ())
+    del options["preview"]
+    print(vispsy.run(**options))
 
 
 def _details(given: Sequence[str]) -> dict[str, str]:

@@ -13,12 +13,13 @@ from vispsy.cli.options import (
     Overwrite,
     Scheduler,
     Settings,
+    arguments,
     comma_separated,
-    parsed,
 )
 
 
 def command(
+    context: typer.Context,
     benchmarks: Annotated[
         list[str],
         typer.Argument(help="Names from `vispsy list benchmarks`, recipes, or run folders."),
@@ -39,20 +40,9 @@ def command(
     scheduler: Scheduler = None,
     cache: Annotated[
         Path | None,
-        typer.Option(help="Keep every prediction here, so that none is computed twice."),
+        typer.Option(help="Keep every prediction here, so that few are computed twice."),
     ] = None,
 ) -> None:
     """Score models against observers."""
-    result = vispsy.score(
-        benchmarks,
-        comma_separated(models) or None,
-        data=data,
-        seed=seed,
-        settings=parsed(settings),
-        jobs=jobs,
-        scheduler=scheduler,
-        cache=cache,
-        out=out,
-        overwrite=overwrite,
-    )
+    result = vispsy.score(**arguments(context, models=comma_separated(models) or None))
     print(result, f"Open {out / 'report.html'}", sep="\n")

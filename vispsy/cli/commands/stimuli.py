@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 import typer
 
 import vispsy
-from vispsy.cli.options import Out, Overwrite, Settings, comma_separated, parsed
+from vispsy.cli.options import Out, Overwrite, Settings, arguments, comma_separated, parsed
 
 
 def command(
+    context: typer.Context,
     name_or_recipe: Annotated[
         str, typer.Argument(help="A generator's name, a shipped set's name, or a TOML recipe.")
     ],
@@ -44,18 +45,5 @@ def command(
 ) -> None:
     """Export a stimulus set, with masks and a conditions file for PsychoPy."""
     crossed = {name: comma_separated(text) for name, text in parsed(cross).items()}
-    print(
-        vispsy.export_stimuli(
-            name_or_recipe,
-            out,
-            settings=parsed(settings),
-            cross=crossed,
-            seeds=seeds,
-            display=display,
-            bits=bits,
-            gamma=gamma,
-            colour_space=colour_space,
-            lossless=lossless,
-            overwrite=overwrite,
-        )
-    )
+    options = arguments(context, cross=crossed)
+    print(vispsy.export_stimuli(options.pop("name_or_recipe"), **options))

@@ -3,7 +3,7 @@
 from typing import ClassVar, cast
 
 from vispsy._shared.registry import Registry
-from vispsy.lab.protocol import Protocol
+from vispsy.lab.protocol.protocol import Protocol
 
 
 class Method:
@@ -58,3 +58,12 @@ METHODS: Registry[Method] = Registry("method", "vispsy.lab.methods")
 def method_of(protocol: Protocol) -> type[Method]:
     usual = "constant" if protocol.variable.levels else "quest+"
     return cast(type[Method], METHODS[protocol.method or usual])
+
+
+@METHODS.register("constant")
+class Constant(Method):
+    is_adaptive = False
+
+    @classmethod
+    def describe(cls, protocol: Protocol) -> str:
+        return "An observer's result comes from the psychometric function fitted to their trials."

@@ -1,1 +1,1 @@
-"""What happens in one trial. A file for each procedure."""
+"""What happens in one trial. A file for each family of procedures."""

@@ -1,20 +1,21 @@
 """The observer moves the variable until satisfied."""
 
 from dataclasses import asdict
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any
 
-from vispsy.lab.keys import Keys, spoken
-from vispsy.lab.observer import Dials, Observer
-from vispsy.lab.plan import Planned
-from vispsy.lab.procedures.procedure import PROCEDURES, Procedure, check_range, described
-from vispsy.lab.protocol import Protocol
-from vispsy.lab.scene import Scene
-from vispsy.lab.trials import LATE, UNTOUCHED
+from vispsy.lab.observers.observer import Dials, Observer
+from vispsy.lab.procedures.procedure import Procedure, check_range, described
+from vispsy.lab.protocol.keys import Keys, spoken
+from vispsy.lab.protocol.plan import Planned
+from vispsy.lab.protocol.protocol import PROCEDURES, Protocol
+from vispsy.lab.protocol.scene import Scene
+from vispsy.lab.protocol.trial import LATE, UNTOUCHED, Trial
 
 
 @PROCEDURES.register("adjustment")
 class Adjustment(Procedure):
-    task: ClassVar[dict[str, Any]] = {"task": "setting"}
+    tasks = ("setting", "match")
     options = ("difference",)
     answer_seconds = 10.0
 
@@ -27,6 +28,25 @@ class Adjustment(Procedure):
         keys = {"more": ["up"], "less": ["down"], "accept": ["return"]}
         has_several = protocol.judge.dials(protocol.crossed()[0].targets) > 1
         return keys | ({"previous": ["left"], "next": ["right"]} if has_several else {})
+
+    @property
+    def level_column(self) -> None:
+        return None
+
+    def task_keys(self) -> dict[str, Any]:
+        return {"measure": self.protocol.variable.label}
+
+    def observed(self, trial: Trial) -> list[dict[str, Any]]:
+        """With several dials, a row for each `step`."""
+        labels = self.labels(trial.condition)
+        if not self._has_steps:
+            return [labels | {"response": trial.values[0]}]
+        steps = enumerate(trial.values, start=1)
+        return [labels | {"step": step, "response": value} for step, value in steps]
+
+    @cached_property
+    def _has_steps(self) -> bool:
+        return any(self.protocol.judge.dials(each.targets) > 1 for each in self._conditions)
 
     def how(self) -> str:
         keys = {action: spoken(names) for action, names in self.protocol.key_map.items()}

@@ -1,78 +1,54 @@
 """What every procedure has."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import asdict
+from typing import Any, ClassVar, cast
 
-from vispsy._shared.registry import Registry
-from vispsy.lab.conditions import Condition
-from vispsy.lab.keys import Keys
-from vispsy.lab.trials import Trial
-from vispsy.models.judgements.judgement import Judgement
+from vispsy.lab.observers.observer import Observer, Question
+from vispsy.lab.observers.perception import Perception
+from vispsy.lab.protocol.plan import Planned
+from vispsy.lab.protocol.protocol import ProcedureRules, Protocol
+from vispsy.lab.protocol.scene import Scene
+from vispsy.lab.protocol.trial import LATE, Trial
 from vispsy.stimulus import Stimulus
 
-if TYPE_CHECKING:
-    from vispsy.lab.observer import Observer
-    from vispsy.lab.plan import Planned
-    from vispsy.lab.protocol import Protocol
-    from vispsy.lab.scene import Scene
+LEVEL = "level"
+"""The variable's column in the results. No factor has this name if the protocol gives levels."""
 
 
-class Procedure:
-    """Sits the trials of one run.
+class Procedure(ProcedureRules):
+    """Sits the trials of one run, and reads them back as rows of observations.
 
     Attributes:
-        task: the recipe keys of the task that scores its runs.
-        options: which of a protocol's optional keys it takes.
-        shows_reference: whether it also shows the frame without the test.
-        panels: how many pictures stand in a row, each at a value of its own. With 0, a frame is the
-            stimulus and any comparison.
-        fixation_mark: the usual one.
-        answer_seconds: about how long a person takes over an answer, or over one dial.
+        tasks: those that can score its rows. The first is the usual one.
     """
 
-    task: ClassVar[dict[str, Any]]
-    options: ClassVar[tuple[str, ...]] = ()
-    shows_reference: ClassVar[bool] = False
-    panels: ClassVar[int] = 0
-    fixation_mark: ClassVar[str] = "outside"
-    answer_seconds: ClassVar[float] = 1.0
+    tasks: ClassVar[tuple[str, ...]]
 
-    def __init__(self, protocol: "Protocol") -> None:
-        self.protocol = protocol
+    def __init__(self, protocol: Protocol) -> None:
+        self.protocol, self._conditions = protocol, protocol.conditions()
 
-    @classmethod
-    def suits(cls, judge: Judgement) -> bool:
-        return judge.needs_reference == cls.shows_reference
+    @property
+    def level_column(self) -> str | None:
+        """That of the value which a trial showed. None if the observer set it, or there is none."""
+        if not self.protocol.variable.parameter:
+            return None
+        return LEVEL if self.protocol.variable.levels else "value"
 
-    @classmethod
-    def check(cls, protocol: "Protocol") -> None:
-        """Raise ValueError for a protocol that this procedure cannot run."""
+    def task_keys(self) -> dict[str, Any]:
+        """What a recipe would say of these rows to the usual task, beside `level`."""
+        return {}
 
-    @classmethod
-    def check_condition(cls, protocol: "Protocol", condition: Condition) -> None:
-        judge, name = protocol.judge, protocol.judgement
-        if condition.comparison and not judge.compares:
-            raise ValueError(f'judgement "{name}" takes no [comparison]. Remove it')
-        if judge.targets and len(condition.targets) != judge.targets:
-            raise ValueError(f'targets: judgement "{name}" needs {judge.targets}')
-        judge.check(condition.stimulus, protocol.variable.parameter, condition.targets)
+    def observed(self, trial: Trial) -> list[dict[str, Any]]:
+        """The columns that tell its condition apart, and then its `response`."""
+        level = {self.level_column: trial.value} if self.level_column else {}
+        return [self.labels(trial.condition) | level | {"response": trial.outcome}]
+
+    def labels(self, condition: int) -> dict[str, Any]:
+        return {"condition": condition, **self._conditions[condition - 1].labels}
 
     @classmethod
-    def conditions(cls, protocol: "Protocol") -> list[Condition]:
-        return protocol.crossed()
-
-    @classmethod
-    def items(cls, protocol: "Protocol", condition: Condition) -> list[tuple[float, ...]]:
-        """The values of each trial that one repeat of a condition holds; () if they are not set."""
-        return [(level,) for level in protocol.variable.levels or ()] or [()]
-
-    @classmethod
-    def keys(cls, protocol: "Protocol") -> Keys:
-        """The usual keys of each answer, or of each thing that the observer can do."""
-        raise NotImplementedError
-
-    @classmethod
-    def frames(cls, scene: "Scene", values: Sequence[float]) -> list[Stimulus]:
+    def frames(cls, scene: Scene, values: Sequence[float]) -> list[Stimulus]:
         """A trial's frame, and then the interval without the test if it has one."""
         return [scene.draw(values)]
 
@@ -88,11 +64,11 @@ class Procedure:
         """Whether a run may end before its last planned trial."""
         return False
 
-    def skips(self, planned: "Planned") -> bool:
+    def skips(self, planned: Planned) -> bool:
         """Whether the trials so far have made this one needless."""
         return False
 
-    def sit(self, planned: "Planned", scene: "Scene", observer: "Observer") -> dict[str, Any]:
+    def sit(self, planned: Planned, scene: Scene, observer: Observer) -> dict[str, Any]:
         """The fields of the `Trial` that the procedure and the observer decide."""
         raise NotImplementedError
 
@@ -101,7 +77,7 @@ class Procedure:
         return None
 
 
-def check_range(protocol: "Protocol", most: int) -> None:
+def check_range(protocol: Protocol, most: int) -> None:
     """For a variable that moves in steps."""
     if not protocol.variable.parameter:
         raise ValueError("variable: this key is missing. Add it")
@@ -111,13 +87,13 @@ def check_range(protocol: "Protocol", most: int) -> None:
         raise ValueError(f"variable: from low to high there must be 2 to {most} steps")
 
 
-def check_levels(protocol: "Protocol", fewest: int, most: int) -> None:
+def check_levels(protocol: Protocol, fewest: int, most: int) -> None:
     """For a variable that takes given levels."""
     if not protocol.variable.parameter:
         raise ValueError("variable: this key is missing. Add it")
     if not fewest <= len(protocol.variable.levels or ()) <= most:
         raise ValueError(f"variable.levels: give {fewest} to {most} values to show")
-    if "level" in protocol.crossed()[0].labels:
+    if LEVEL in protocol.crossed()[0].labels:
         raise ValueError("'level' names the variable's column. Choose another name for the factor")
 
 
@@ -133,4 +109,45 @@ def described(frame: Stimulus, reference: Stimulus | None = None) -> dict[str, A
     }
 
 
-PROCEDURES: Registry[Procedure] = Registry("procedure", "vispsy.lab.procedures")
+def procedure_of(protocol: Protocol) -> Procedure:
+    return cast(type[Procedure], protocol.rules)(protocol)
+
+
+class Asking(Procedure):
+    """The observer looks, and gives one of a few answers. They are the actions of `keys`."""
+
+    def model_outcome(self, model: Perception, scene: Scene, values: Sequence[float]) -> int:
+        """The outcome of a trial that a model sits."""
+        raise NotImplementedError
+
+    def outcome(self, scene: Scene, answer: int) -> int:
+        """1 if the comparison, or the test, was chosen."""
+        return int(answer != scene.swap)
+
+    def caption(self, planned: Planned) -> str:
+        """What stands under the frame while the answer is awaited."""
+        return "" if planned.block else self.how()
+
+    def sit(self, planned: Planned, scene: Scene, observer: Observer) -> dict[str, Any]:
+        return self.ask(planned, scene, observer, planned.values)
+
+    def ask(
+        self, planned: Planned, scene: Scene, observer: Observer, values: Sequence[float]
+    ) -> dict[str, Any]:
+        frames, answers = self.frames(scene, values), list(self.keys(self.protocol))
+        outcomes = [self.outcome(scene, each) for each in range(len(answers))]
+        question = Question(
+            scene,
+            frames if scene.swap else frames[::-1],
+            answers,
+            self.caption(planned),
+            lambda model: outcomes.index(self.model_outcome(model, scene, values)),
+        )
+        answer, timing = observer.choose(question)
+        return {
+            **described(*frames),
+            **asdict(timing),
+            "value": list(values) if len(values) > 1 else values[0],
+            "response": LATE if answer is None else answers[answer],
+            "outcome": None if answer is None else outcomes[answer],
+        }

@@ -1,28 +1,28 @@
 """The observer says whether the test was there. It is on half of the trials."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any
 
-from vispsy.lab.keys import Keys, spoken
-from vispsy.lab.observer import Observer
-from vispsy.lab.plan import Planned, stream
-from vispsy.lab.procedures.asking import Asking
-from vispsy.lab.procedures.procedure import PROCEDURES, check_levels
-from vispsy.lab.protocol import Protocol
-from vispsy.lab.scene import Scene
-from vispsy.lab.simulated import SimulatedObserver
-from vispsy.lab.trials import Trial
+from vispsy.lab.observers.observer import Observer
+from vispsy.lab.observers.perception import Perception
+from vispsy.lab.procedures.procedure import Asking, check_levels
+from vispsy.lab.protocol.keys import Keys, spoken
+from vispsy.lab.protocol.plan import Planned, stream
+from vispsy.lab.protocol.protocol import PROCEDURES, Protocol
+from vispsy.lab.protocol.scene import Scene
+from vispsy.lab.protocol.trial import Trial
 from vispsy.models.judgements.difference import d_prime
 from vispsy.stimulus import Stimulus
 
 _SIMULATED_CRITERION = 1.0
+_PRESENT = "(present)"
 
 
 @PROCEDURES.register("yes-no")
-class YesNo(Asking):
+class YesNoDetection(Asking):
     """`swap` says that the test is there, so an outcome of 1 is a right answer."""
 
-    task: ClassVar[dict[str, Any]] = {"task": "yes-no"}
+    tasks = ("yes-no",)
     options = ("method", "feedback")
     shows_reference = True
 
@@ -42,6 +42,13 @@ class YesNo(Asking):
     def frames(cls, scene: Scene, values: Sequence[float]) -> list[Stimulus]:
         return [scene.draw(values) if scene.swap else scene.blank()]
 
+    def task_keys(self) -> dict[str, Any]:
+        return {"present": _PRESENT}
+
+    def observed(self, trial: Trial) -> list[dict[str, Any]]:
+        answer = {_PRESENT: trial.swap, "response": int(trial.response == "yes")}
+        return [row | answer for row in super().observed(trial)]
+
     def how(self) -> str:
         yes, no = (spoken(self.protocol.key_map[each]) for each in ("yes", "no"))
         return f"Press {no} for no, and {yes} for yes."
@@ -50,7 +57,7 @@ class YesNo(Asking):
         easy = [float(scene.grid[-1])]
         return self.ask(planned, scene, observer, planned.values if planned.block else easy)
 
-    def model_outcome(self, model: SimulatedObserver, scene: Scene, values: Sequence[float]) -> int:
+    def model_outcome(self, model: Perception, scene: Scene, values: Sequence[float]) -> int:
         signal = d_prime(model.chance(scene, values[0])) if scene.swap else 0
         says_yes = stream(scene.seed, "observer").normal(signal) > _SIMULATED_CRITERION
         return int(says_yes == scene.swap)

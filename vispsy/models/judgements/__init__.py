@@ -1,1 +1,1 @@
-"""What an observer judges, and the setting that a model would make. A file for each."""
+"""What an observer judges, and the setting that a model would make."""

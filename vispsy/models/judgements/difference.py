@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from vispsy.models.discrimination import (
+from vispsy.models.contract.model import Model
+from vispsy.models.judgements.judgement import JUDGEMENTS, Adjustable, Judgement
+from vispsy.models.readouts.discrimination import (
     probability_correct,
     probability_correct_in_noise,
     threshold,
 )
-from vispsy.models.judgements.judgement import JUDGEMENTS, Adjustable, Judgement
-from vispsy.models.registry import Model
 from vispsy.numerics.deferred import special
 from vispsy.stimulus import Stimulus
 

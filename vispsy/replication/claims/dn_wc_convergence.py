@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy.data.photographs import patches
-from vispsy.models.activations import Activation
-from vispsy.models.dn_cascade import Sensors
-from vispsy.models.dn_constants import natural_energy
+from vispsy.models.parts.activations import Activation
+from vispsy.models.parts.dn_cascade import Sensors
+from vispsy.models.parts.dn_constants import natural_energy
 from vispsy.models.wc_wavelet import WaveletWC
-from vispsy.numerics.operators import Operator
+from vispsy.numerics.band_pool import Operator
+from vispsy.replication.photographs import patches
 from vispsy.replication.sensors import relative_error, steady_state
 from vispsy.replication.study import CLAIMS, Finding, Study
+from vispsy.stimulus import Array
 
 AUTHORS = "wc-wavelet (authors' κ)"
 STEPS, STRIDE = 650, 10

@@ -7,14 +7,12 @@ from typing import get_args
 import numpy as np
 from scipy import linalg
 
-from vispsy._shared.arrays import Array
-from vispsy.data.photographs import patches, photograph
-from vispsy.models.activations import Activation, ActivationName
-from vispsy.models.dn_cascade import RATE, Sensors
 from vispsy.models.dn_wc import Wiring
+from vispsy.models.parts.activations import Activation, ActivationName
+from vispsy.models.parts.dn_cascade import RATE, Sensors
 from vispsy.models.wc_wavelet import WaveletWC
 from vispsy.replication.checks import Outcome, over, study_of, under
-from vispsy.replication.drawings import Curves, Drawing, Map
+from vispsy.replication.photographs import patches, photograph
 from vispsy.replication.sensors import (
     by_octave,
     frequencies,
@@ -23,8 +21,8 @@ from vispsy.replication.sensors import (
     steady_state,
     unevenness,
 )
-from vispsy.replication.study import CLAIMS, Study
-from vispsy.stimulus import Stimulus
+from vispsy.replication.study import CLAIMS, Curves, Drawing, Map, Study
+from vispsy.stimulus import Array, Stimulus
 
 _WIRINGS: tuple[Wiring, ...] = get_args(Wiring)
 _ACTIVATIONS: tuple[ActivationName, ...] = ("gamma", "logistic")

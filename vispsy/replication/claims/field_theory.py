@@ -6,17 +6,15 @@ from itertools import islice
 import numpy as np
 
 from vispsy import models
-from vispsy._shared.arrays import Array
+from vispsy.models.contract.model import Model
 from vispsy.models.neural_fields import LHE2D, WC2D
-from vispsy.models.registry import Model
 from vispsy.numerics.blur import gaussian_blur
 from vispsy.replication.checks import Outcome, study_of, under
 from vispsy.replication.claims.illusions import FIELDS
-from vispsy.replication.drawings import Curves, Drawing, Map, Row
 from vispsy.replication.illusions import AS_AUTHORS, CRITERIA, illusion_effect, panels
-from vispsy.replication.study import CLAIMS, Finding, Study
+from vispsy.replication.study import CLAIMS, Curves, Drawing, Finding, Map, Row, Study
 from vispsy.stimuli.quantities import ILLUSION_PPD
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _STRIDE, _STEPS = 8, 20
 _ORIENTATIONS = (12, 18)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from vispsy import models
-from vispsy._shared.arrays import Array
-from vispsy.models.field_presets import CANCELLATION_IN_CODE, table_1
-from vispsy.models.registry import Model
+from vispsy.models.contract.model import Model, kind_of
+from vispsy.models.parts.field_presets import CANCELLATION_IN_CODE, table_1
 from vispsy.replication.illusions import (
     AS_AUTHORS,
     CRITERIA,
@@ -19,7 +18,7 @@ from vispsy.replication.illusions import (
     illusion_effect,
 )
 from vispsy.replication.study import CLAIMS, Finding, Study
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 FIELDS = ("wc2d", "lhe2d", "wc3d", "lhe3d")
 
@@ -98,3 +97,27 @@ def judge_effects(
             published=illusion in shown if _reading(model) == AS_AUTHORS else None,
             note=effect.note,
         )
+
+
+class _Input:
+    """The control: a model that sees the luminance, and so no illusion."""
+
+    def predict(self, stimulus: Stimulus) -> Array:
+        return stimulus.luminance
+
+
+@CLAIMS.register("one-parameter-set")
+def one_parameter_set() -> Study:
+    """Every brightness model on the eleven illusions, with its default parameters throughout."""
+    everything = {name: models.make(name) for name in models.names()}
+    chosen = {name: each for name, each in everything.items() if kind_of(each) == "brightness"}
+    return Study(
+        title="One parameter set for all illusions",
+        summary="People do not change their parameters between images. Here each model keeps one "
+        "set for all eleven illusions, which are drawn at 32 px/deg. No paper makes these claims. "
+        "The control, input, is the image itself.",
+        models={**chosen, "input": _Input()},
+        cases=ILLUSIONS,
+        measure=illusion_effect,
+        judge=partial(judge_effects, "one-parameter-set"),
+    )

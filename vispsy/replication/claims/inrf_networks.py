@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vispsy._shared.arrays import Array, Mask
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
 from vispsy._shared.parameters import Count
 from vispsy.networks import require_extra
 from vispsy.networks.mnist import read_mnist
 from vispsy.replication.checks import over
-from vispsy.replication.drawings import Curves, Drawing, Map
-from vispsy.replication.study import CLAIMS, Finding, Study
+from vispsy.replication.study import CLAIMS, Curves, Drawing, Finding, Map, Study
+from vispsy.stimulus import Array, Mask
 
 if TYPE_CHECKING:
     from vispsy.networks.attacks import Attacked

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from vispsy import models, stimuli
-from vispsy._shared.arrays import Array
-from vispsy.models.registry import Model, brightness
+from vispsy.models.contract.model import Model, brightness
 from vispsy.replication.study import CLAIMS, Finding, Study
-from vispsy.scoring.source import built_in
+from vispsy.scoring.data_sets.data_set import built_in
 from vispsy.stimuli.drawing import box
-from vispsy.stimulus import Stimulus
+from vispsy.stimulus import Array, Stimulus
 
 _SAMPLES = 25
 _SMALLEST_R = 0.5

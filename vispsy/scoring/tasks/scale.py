@@ -1,25 +1,23 @@
 """A perceptual scale along one level, as difference scaling or conjoint measurement gives."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from collections.abc import Sequence
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note
+from vispsy._shared.messages import InputError, Note
 from vispsy._shared.parameters import Luminance
-from vispsy.data.mapping import Cells, Scalar
-from vispsy.data.observations import Observations, groups_of
-from vispsy.data.table_mapping import TableMapping, refuse_first
-from vispsy.data.views import View
-from vispsy.models.registry import Model
+from vispsy.data.observations import Observations, by_values, groups_of
+from vispsy.data.row_stimulus import Row
+from vispsy.data.tidy.columns import Cells, Scalar
+from vispsy.data.tidy.recipe_keys import TableMapping, refuse_first
 from vispsy.scoring.benchmark import Axes, Measure
-from vispsy.scoring.readouts import Brightness, Readout
+from vispsy.scoring.links import Identity
+from vispsy.scoring.readouts.readout import Questions, Readout, Scaled
 from vispsy.scoring.tasks.task import TASKS, Reduced, Task
+from vispsy.stimulus import Array
 
 End = Literal["low", "high"]
 _MOST_PANELS = 9
@@ -28,10 +26,12 @@ _ENDS: tuple[End, End] = ("low", "high")
 
 @TASKS.register("scale")
 class Scale(Task):
-    """Attributes:
-    shared: the columns whose contexts lie on one scale, so that their differences count.
-    anchors: the context that is 0 at the lowest level, or 1 at the highest. By default it is the
-        mean of those that share the scale.
+    """Each observer's values, and each model's, run from 0 to 1.
+
+    Attributes:
+        shared: the columns whose contexts lie on one scale, so that their differences count.
+        anchors: the context that is 0 at the lowest level, or 1 at the highest. By default it is
+            the mean of those that share the scale.
     """
 
     needs_level: ClassVar[bool] = True
@@ -62,7 +62,7 @@ class Scale(Task):
                 "their overall levels is scored. If they were measured on one scale, list them as "
                 "shared in the recipe."
             )
-        return Measure("Scale", "of the range", "none", notes=[Note(text.strip())])
+        return Measure("Scale", "of the range", Identity(), notes=[Note(text.strip())])
 
     def columns(self, observations: Observations) -> list[str]:
         return [*self.beside_level(observations.keys), str(self.level)]
@@ -88,16 +88,14 @@ class Scale(Task):
         scaled = (used.rows["response"] - low[kept]) / span[kept]
         return Reduced(used, used.rows.assign(response=scaled))
 
-    def scored(self, conditions: pd.DataFrame) -> pd.Series:
+    def scored(self, observations: Observations, conditions: pd.DataFrame) -> pd.Series:
         """An anchor that is a single condition is 0 or 1 for every model."""
         scales = self._scales(list(conditions))
         fixed = pd.Series(False, conditions.index)
         for end in _ENDS:
             is_anchor = self._is_anchor(conditions, scales, end)
-            count = groups_of(conditions.assign(anchor=is_anchor), scales)["anchor"].transform(
-                "sum"
-            )
-            fixed |= is_anchor & (count == 1)
+            by_scale = groups_of(conditions.assign(anchor=is_anchor), scales)
+            fixed |= is_anchor & (by_scale["anchor"].transform("sum") == 1)
         return ~fixed
 
     def batch(self, keys: Sequence[str]) -> str | None:
@@ -110,17 +108,17 @@ class Scale(Task):
             return super().axes(conditions)
         return Axes(self.level, varying, bool(self.log))
 
-    def read_from(
-        self, view: View, observations: Observations, conditions: pd.DataFrame
+    def readout(
+        self, ask: Questions, observations: Observations, conditions: pd.DataFrame
     ) -> Readout:
-        scales, own = self._scales(observations.keys), conditions[self.columns(observations)]
-        anchors = {
-            tuple(values) if scales else (): [
-                rows[self._is_anchor(rows, [], end)].to_dict("records") for end in _ENDS
-            ]
-            for values, rows in groups_of(own, scales)
-        }
-        return _Scaled(view, None, scales, anchors, surround=self.surround)
+        scales = self._scales(observations.keys)
+
+        def anchor(rows: pd.DataFrame, end: End) -> list[Row]:
+            return rows[self._is_anchor(rows, [], end)].to_dict("records")
+
+        by_scale = by_values(conditions[self.columns(observations)], scales)
+        ends = {key: (anchor(rows, "low"), anchor(rows, "high")) for key, rows in by_scale.items()}
+        return Scaled(ask.magnitude(self.surround), scales, ends)
 
     def _scales(self, keys: Sequence[str]) -> list[str]:
         """The columns that tell one scale from another."""
@@ -135,23 +133,3 @@ class Scale(Task):
         if extreme.isna().any():
             raise InputError(f"anchors.{end}: some scale has no such context. Check its value.")
         return levels == extreme
-
-
-@dataclass(frozen=True)
-class _Scaled(Brightness):
-    """From 0 at the mean of a scale's low anchors to 1 at the mean of its high ones."""
-
-    scales: Sequence[str]
-    anchors: Mapping[tuple[Any, ...], Sequence[Sequence[Mapping[str, Any]]]]
-
-    def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
-        result = np.zeros(len(rows))
-        for values, own in groups_of(rows.reset_index(drop=True), self.scales):
-            lows, highs = self.anchors[tuple(values) if self.scales else ()]
-            together = pd.DataFrame([*lows, *highs, *own.to_dict("records")])
-            ends = np.cumsum([len(lows), len(highs)])
-            low, high, value = np.split(super().__call__(model, together), ends)
-            # The span's size alone, so that a model whose response falls is seen to fall.
-            if span := abs(high.mean() - low.mean()):
-                result[own.index] = (value - low.mean()) / span
-        return result

@@ -1,21 +1,21 @@
 """What every task has. Nothing outside `tasks` asks which task it is dealing with."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
 
 import pandas as pd
 from pydantic import Field
 
-from vispsy._shared.notes import Note
+from vispsy._shared.messages import Note
 from vispsy._shared.recipes import Strict
 from vispsy._shared.registry import Registry
 from vispsy.data.observations import Observations
-from vispsy.data.table_mapping import TableMapping, refuse_first
-from vispsy.data.table_reader import Wanted
-from vispsy.data.views import View
+from vispsy.data.observe import Wanted
+from vispsy.data.row_stimulus import PICTURES
+from vispsy.data.tidy.recipe_keys import TableMapping, refuse_first
 from vispsy.scoring.benchmark import Axes, Measure
-from vispsy.scoring.readouts import Readout
+from vispsy.scoring.readouts.readout import Questions, Readout
 from vispsy.statistics.series import Series
 
 VARIANCE = "(variance)"
@@ -50,9 +50,9 @@ class Reduced:
 
 
 class Task(Strict):
-    """Its fields are its keys in a recipe."""
+    """It serves tables and runs alike. Its fields are its keys in a recipe."""
 
-    takes_pair: ClassVar[bool] = False
+    most_pictures: ClassVar[int] = 1
     needs_level: ClassVar[bool] = False
     sorts_conditions: ClassVar[bool] = True
 
@@ -66,8 +66,9 @@ class Task(Strict):
         refuse_first(
             {
                 f"first and second do not apply to a {self.task}": (
-                    mapping.is_pair and not self.takes_pair
+                    mapping.is_pair and self.most_pictures < 2
                 ),
+                f"third does not apply to a {self.task}": mapping.third and self.most_pictures < 3,
                 f"a {self.task} needs level: the name of what varies along it": (
                     self.needs_level and self.level is None
                 ),
@@ -77,8 +78,8 @@ class Task(Strict):
             }
         )
 
-    def wanted(self, mapping: TableMapping) -> Wanted:
-        return Wanted(numbers=self.level_columns(list(mapping.columns)))
+    def wanted(self, keys: Sequence[str]) -> Wanted:
+        return Wanted(numbers=self.level_columns(keys))
 
     def columns(self, observations: Observations) -> list[str]:
         """The columns that tell the benchmark's conditions apart."""
@@ -90,21 +91,17 @@ class Task(Strict):
     def reduce(self, observations: Observations) -> Reduced:
         return Reduced(observations, observations.rows)
 
-    def readout(self, observations: Observations, conditions: pd.DataFrame) -> Readout | None:
-        """None if nothing says what was shown."""
-        view = observations.view
-        return self.read_from(view, observations, conditions) if view else None
-
-    def read_from(
-        self, view: View, observations: Observations, conditions: pd.DataFrame
+    def readout(
+        self, ask: Questions, observations: Observations, conditions: pd.DataFrame
     ) -> Readout:
+        """`ask` knows the stimuli, whatever their source."""
         raise NotImplementedError
 
     def weights(self, results: Any) -> pd.Series | float:
         """Each condition's weight in the link. `results` are grouped by condition."""
         return 1.0
 
-    def scored(self, conditions: pd.DataFrame) -> pd.Series | bool:
+    def scored(self, observations: Observations, conditions: pd.DataFrame) -> pd.Series | bool:
         """Which conditions count. `conditions` has the keys alone."""
         return True
 
@@ -121,33 +118,12 @@ class Task(Strict):
         return Axes(varying[0], varying[1:], bool(self.log)) if fits else Axes(log_x=bool(self.log))
 
     def level_columns(self, keys: Sequence[str]) -> list[str]:
-        """One, or two where the level is the second stimulus's less the first's."""
-        names = (f"{prefix}{self.level}" for prefix in ("", "first_", "second_"))
+        """One, or one for each picture of a trial."""
+        names = (f"{prefix}{self.level}" for prefix in ("", *PICTURES))
         return [name for name in names if self.level and name in keys]
 
     def beside_level(self, keys: Sequence[str]) -> list[str]:
         return [key for key in keys if key not in self.level_columns(keys)]
-
-
-def subtracted(reduced: Reduced, keys: Sequence[str], name: str, sides: Sequence[Any]) -> Reduced:
-    """Each observer's mean where the column `name` has its first side, less that at its second."""
-    cell = [*keys, "observer"]
-    groups = reduced.results.groupby([*cell, name])
-    means = groups["response"].mean().unstack().reindex(columns=list(sides))
-    variances = variance_of_means(groups).unstack().reindex(columns=list(sides))
-    difference = {
-        "response": means.diff(-1, axis=1).iloc[:, 0],
-        VARIANCE: variances.sum(axis=1, skipna=False),
-    }
-    results = pd.DataFrame(difference).dropna(subset="response")
-    alone = ~pd.MultiIndex.from_frame(reduced.used.rows[cell]).isin(
-        pd.MultiIndex.from_frame(results.index.to_frame())
-    )
-    used = reduced.used.without(alone, f"the observer has only one {name} in that condition")
-    note = Note(
-        f"Each result is that where {name} is {sides[0]}, less that where it is {sides[1]}."
-    )
-    return replace(reduced, used=used, results=results.reset_index(), notes=[*reduced.notes, note])
 
 
 def variance_of_means(groups: Any) -> pd.Series:

@@ -1,41 +1,27 @@
-"""A contrast threshold, given as a number."""
+"""Results that are contrasts in dB: a threshold, as a number or from trials, and a match."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.errors import InputError
-from vispsy._shared.notes import Note
+from vispsy._shared.messages import Note
 from vispsy.data.observations import Observations
-from vispsy.data.table_mapping import TableMapping, refuse_first
-from vispsy.data.table_reader import Wanted
-from vispsy.data.views import View
+from vispsy.data.observe import Wanted
+from vispsy.data.tidy.recipe_keys import TableMapping, refuse_first
 from vispsy.scoring.benchmark import Axes, Measure
-from vispsy.scoring.readouts import Readout
+from vispsy.scoring.links import Offset
+from vispsy.scoring.readouts.readout import Noise, Questions, Readout
+from vispsy.scoring.tasks.binary import Binary
 from vispsy.scoring.tasks.task import TASKS, Reduced, Task
-from vispsy.scoring.threshold_readout import Noise, ThresholdReadout
-
-_NOTES = (
-    Note(
-        "A model's threshold is the contrast at which its distance from the background reaches its "
-        "criterion (d′ = 1). If no contrast that can be shown is enough, it is not reached."
-    ),
-    Note(
-        "One offset in dB, the link's intercept, is fitted for each model. It stands for the "
-        "observers' overall sensitivity and for the percentage correct at their threshold."
-    ),
-)
-_FRESH = Note(
-    "Each interval has its own sample of noise. A model reads its response through a template made "
-    "from other samples, so the noise's variance adds to its own."
-)
 
 
 class InDecibels(Task):
     """The response is a value of the contrast `level`, and results are means in dB."""
 
-    def wanted(self, mapping: TableMapping) -> Wanted:
+    def wanted(self, keys: Sequence[str]) -> Wanted:
         return Wanted(ratios=["response"], parameters={"response": str(self.level)})
 
     def reduce(self, observations: Observations) -> Reduced:
@@ -46,8 +32,8 @@ class InDecibels(Task):
     def check_positive(self, observations: Observations, column: str) -> None:
         observations.refuse(
             observations.rows[column] <= 0,
-            f"{observations.headers[column]} must be above 0. If it is a logarithm, give its unit "
-            'as "dB" or "log10". To leave out catch trials, list them under exclude.',
+            f"{observations.headers.get(column)} must be above 0. If it is a logarithm, give its "
+            'unit as "dB" or "log10". To leave out catch trials, list them under exclude.',
         )
 
     def axes(self, conditions: pd.DataFrame) -> Axes:
@@ -61,7 +47,7 @@ class Threshold(InDecibels):
     def check(self, mapping: TableMapping) -> None:
         refuse_first(
             {
-                "first and second do not apply to a threshold": mapping.is_pair,
+                "first and second do not apply to a threshold": mapping.is_pair or mapping.third,
                 "a threshold needs level: the name of what varies along it": (
                     mapping.stimulus and self.level is None
                 ),
@@ -72,15 +58,69 @@ class Threshold(InDecibels):
         )
 
     def measure(self, observations: Observations) -> Measure:
-        notes = (*_NOTES, *[_FRESH] * (self.noise == "fresh")) if observations.view else ()
-        return Measure("Threshold", "dB", "offset", ("contrast",), ("dn",), notes)
+        return Measure("Threshold", "dB", Offset(), ("contrast",), ("dn",))
 
-    def read_from(
-        self, view: View, observations: Observations, conditions: pd.DataFrame
+    def readout(
+        self, ask: Questions, observations: Observations, conditions: pd.DataFrame
     ) -> Readout:
-        if self.noise == "fresh" and len(view.samples) < 2:
-            raise InputError(
-                'noise = "fresh" needs 2 or more samples, and a generator whose seed is not given '
-                "under parameters."
-            )
-        return ThresholdReadout(view.with_fixed(str(self.level), 0), str(self.level), self.noise)
+        return ask.threshold(str(self.level), self.noise)
+
+
+@TASKS.register("staircase")
+class Staircase(Binary, Threshold):
+    """Trials that are right or wrong at some contrast, chosen by any procedure."""
+
+    needs_level: ClassVar[bool] = True
+
+    def check(self, mapping: TableMapping) -> None:
+        Task.check(self, mapping)
+
+    def wanted(self, keys: Sequence[str]) -> Wanted:
+        level = str(self.level)
+        return Wanted(numbers=[level], ratios=[level], parameters={level: level}, binary=True)
+
+    def columns(self, observations: Observations) -> list[str]:
+        return self.beside_level(observations.keys)
+
+    def reduce(self, observations: Observations) -> Reduced:
+        self.check_answers(observations, "1 (correct) or 0")
+        self.check_positive(observations, str(self.level))
+        series = self.fitted(observations, guess=0.5, sigmoid="gumbel", log=True)
+        found = [
+            [*key, 20 * np.log10(each.fit.threshold)]
+            for key, each in series.items()
+            if each.fit and each.fit.is_bounded and each.fit.threshold > 0
+        ]
+        results = pd.DataFrame(found, columns=[*self.columns(observations), "observer", "response"])
+        note = Note(
+            f"{len(series) - len(found)} of {len(series)} psychometric functions give no bounded "
+            "threshold, and are left out of the group's results. Their table says why.",
+            "left-out",
+        )
+        notes = [note] if len(found) < len(series) else []
+        return Reduced(observations, results, list(series.values()), notes)
+
+
+@TASKS.register("contrast-match")
+class ContrastMatch(InDecibels):
+    most_pictures: ClassVar[int] = 2
+
+    def check(self, mapping: TableMapping) -> None:
+        refuse_first(
+            {
+                "a contrast-match needs level, the name of the contrast, and the standard's value "
+                "of it under first": mapping.stimulus and self.level not in mapping.first,
+                "level is what the response measures, so only first may give it": (
+                    self.level in mapping.parameters | mapping.second
+                ),
+                "third does not apply to a contrast-match": mapping.third,
+            }
+        )
+
+    def measure(self, observations: Observations) -> Measure:
+        return Measure("Matching contrast", "dB", Offset(), ("contrast",), ("dn",))
+
+    def readout(
+        self, ask: Questions, observations: Observations, conditions: pd.DataFrame
+    ) -> Readout:
+        return ask.contrast_match(str(self.level))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vispsy._shared.arrays import Array
-from vispsy._shared.errors import InputError
+from vispsy._shared.messages import InputError
+from vispsy.stimulus import Array
 
 REC_709 = (0.2126, 0.7152, 0.0722)
 # Profiles store sRGB only to this precision, and the exact values are then used.

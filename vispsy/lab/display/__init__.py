@@ -1,0 +1,1 @@
+"""The display: its profile, and the readings that it is calibrated from."""

@@ -1,0 +1,1 @@
+"""Whoever sits the trials: a person or a model."""

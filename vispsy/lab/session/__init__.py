@@ -1,0 +1,1 @@
+"""From the checks before the first trial to the last screen."""

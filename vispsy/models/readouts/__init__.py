@@ -1,0 +1,1 @@
+"""From a model's response to what an observer would report."""

@@ -1,1 +1,0 @@
-"""The figures of each group of claims, in a file named as the group is."""

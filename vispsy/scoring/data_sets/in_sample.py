@@ -1,0 +1,43 @@
+"""Whether a model was fitted to the data that it is scored on. The data decide, not their name."""
+
+from vispsy._shared.messages import InputError
+from vispsy.models.contract.entrant import Entrant
+from vispsy.models.contract.stored_fit import Trace
+from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.data_sets.data_set import built_in, built_in_benchmarks
+from vispsy.scoring.data_sets.trace import share_a_series
+
+
+def is_in_sample(entrant: Entrant, benchmark: Benchmark) -> bool:
+    """The benchmark's name decides only for a fit that kept no trace, of no built-in study."""
+    known = entrant.fit.data if entrant.fit else {}
+    traces = [trace for each in known.values() for trace in each]
+    for name in entrant.fitted_on:
+        if name not in known and name in built_in_benchmarks():
+            traces.append(_built_in_trace(name))
+        elif name not in known and name == benchmark.name:
+            return True
+    return any(_overlap(benchmark.trace, each) for each in traces)
+
+
+def _built_in_trace(name: str) -> Trace:
+    data_set = built_in(name)
+    try:
+        return data_set.build({}).trace
+    except InputError:  # It may need files.
+        return Trace(study=data_set.table.about.source)
+
+
+def _overlap(a: Trace, b: Trace) -> bool:
+    # Means cannot be checked against some of the trials behind them, so there the citation serves.
+    unchecked = a.has_observers != b.has_observers or not (a.series and b.series)
+    study = a.study if a.study == b.study else None
+    if study and (unchecked or (not a.has_observers and _is_shipped_rounded(study))):
+        return True
+    return share_a_series(a, b)
+
+
+def _is_shipped_rounded(study: str) -> bool:
+    """A built-in study's own figures have fewer digits than its file, so their hashes differ."""
+    tables = (built_in(name).table for name in built_in_benchmarks())
+    return any(table.mapping.summary and table.about.source == study for table in tables)

@@ -1,0 +1,1 @@
+"""Models' predictions, computed on the workers or taken from the cache."""

@@ -1,0 +1,1 @@
+"""How well predictions agree with the observers, and which model is best."""

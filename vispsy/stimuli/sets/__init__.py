@@ -1,0 +1,1 @@
+"""Sets of stimuli: their design, and their files."""
