@@ -16,7 +16,7 @@ from vispsy.models.contract.model import kind_of
 from vispsy.models.contract.stored_fit import shipped_fits
 from vispsy.report.verdict import findings, ranking_caption, ranking_rows
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.data_sets.in_sample import is_in_sample
+from vispsy.scoring.data_sets.in_sample import history_of
 from vispsy.scoring.data_sets.lookup import load_benchmarks
 from vispsy.scoring.predictions.predictor import Predictor
 from vispsy.scoring.scores import ranking
@@ -83,8 +83,8 @@ def readouts(benchmark: Benchmark, entrant: Entrant) -> np.ndarray:
 def section(benchmark: Benchmark) -> str:
     models = entrants(benchmark)
     every = {k.label: readouts(benchmark, k) for k in [*models, *baseline_entrants(benchmark)]}
-    in_sample = {each.label: is_in_sample(each, benchmark) for each in models if each.fitted_on}
-    scored = ranking.score(benchmark, every, in_sample)
+    fits = {each.label: history_of(each, benchmark, every[each.label]) for each in models}
+    scored = ranking.score(benchmark, every, fits)
     rows = ranking_rows(scored)
     lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
     table = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)

@@ -24,8 +24,11 @@ from vispsy.models.contract.model import Model
 from vispsy.models.contract.parameters import settable
 from vispsy.report import fit_report
 from vispsy.report.page import Paragraph, Table
+from vispsy.report.score_figures import data_figure
 from vispsy.report.score_report import stacked
+from vispsy.report.screen import on_screen
 from vispsy.report.style import Figure, for_notebook
+from vispsy.report.verdict import KEY
 from vispsy.scoring.data_sets.recipe import DataRecipe, FitPlan
 from vispsy.scoring.predictions.cache import open_cache
 
@@ -35,39 +38,56 @@ class Fitted(Savable):
 
     Attributes:
         model: fitted to all conditions. `vispsy.score` labels it as fitted.
-        scores: a row for each benchmark, as in `scores.csv`. `r` and `rmse` are held out.
-        baselines: what it has to beat, held out in the same folds, as in `baselines.csv`.
+        scores: a row for each benchmark, as in `scores.csv`. Its scores are held out.
+        baselines: the null and its rivals, as in `baselines.csv`.
         predictions: a row for each condition, as in `predictions.csv`.
-        parameters: a row for each free parameter, as in `parameters.csv`.
+        parameters: a row for each free parameter, with its interval, as in `parameters.csv`.
+        observers: with `per_observer`, the same for each observer alone, as in `observers.csv`.
     """
 
     _files = fit_report.FILES
 
-    def __init__(self, fit: Fit, plan: FitPlan, record: Mapping[str, Any]) -> None:
-        self._fit, self._plan, self._record = fit, plan, record
+    def __init__(self, fit: Fit, record: Mapping[str, Any]) -> None:
+        self._fit, self._record = fit, record
         self._scores = summary.held_out_scores(fit)
         fitted = replace(fit.space.entrant(fit.best.point), fit=summary.stored(fit))
         self.model: Model = fitted.bare_model()
         self.scores: pd.DataFrame = stacked([each.scores for each in self._scores])
         self.baselines: pd.DataFrame = stacked([each.baselines for each in self._scores])
-        self.predictions: pd.DataFrame = summary.predictions(fit)
+        self.predictions: pd.DataFrame = stacked([each.predictions for each in self._scores])
         self.parameters: pd.DataFrame = summary.parameters(fit)
+        self.observers: pd.DataFrame = summary.observer_parameters(fit)
+
+    def compare(self, other: "Fitted") -> pd.DataFrame:
+        """This fit's held-out error less another's, on the same data and folds.
+
+        Each benchmark has a row as in `comparisons.csv`. `better` is "this" or "other" where the
+        interval leaves out 0, and "neither" where it does not.
+        """
+        if not isinstance(other, Fitted):
+            raise InputError("compare takes what vispsy.fit returned for another model.")
+        return summary.compared(self._scores, other._scores)
 
     def plot(self, benchmark: str | None = None) -> Figure:
         """The observers, with the predictions in sample and held out."""
-        pairs = {
-            b.name: (b, t) for b, t in zip(self._fit.benchmarks, self._fit.tables, strict=True)
-        }
-        return for_notebook(fit_report.fit_figure(*one_of("benchmark", pairs, benchmark)))
+        scored = one_of("benchmark", {k.benchmark.name: k for k in self._scores}, benchmark)
+        return for_notebook(data_figure(fit_report.drawn_fit(scored)))
 
     def _write(self, folder: Path) -> None:
-        fit_report.write_fit(folder, self._fit, self._plan, self._scores)
+        fit_report.write_fit(folder, self._fit, self._scores)
 
     def _summary(self) -> Summary:
         fit, scores = self._fit, self._scores
-        sentences = [*map(fit_report.fit_verdict, scores), *fit_report.cautions(fit, self._plan)]
-        tables = (fit_report.score_rows(scores), fit_report.parameter_rows(fit))
-        return [*map(Table, tables), *map(Paragraph, sentences)]
+        verdicts = [fit_report.findings(fit, each) for each in scores]
+        texts = [fit_report.parameter_sentence(self.parameters), *fit_report.cautions(fit)]
+        if len(scores) == 1:
+            texts.insert(0, " ".join(verdicts[0]))
+        else:
+            texts = [KEY, *texts, *(each[0] for each in verdicts)]
+        return [Table(fit_report.score_rows(fit, scores)), *map(Paragraph, texts)]
+
+    def __repr__(self) -> str:
+        return on_screen(self._summary())
 
 
 def fit(
@@ -78,6 +98,7 @@ def fit(
     fixed: Mapping[str, Any] | None = None,
     hold_out: str | list[str] | None = None,
     folds: int | None = None,
+    per_observer: bool | None = None,
     starts: int | None = None,
     steps: int | None = None,
     seed: int | None = None,
@@ -97,9 +118,11 @@ def fit(
         free: each parameter to fit, with its bounds: `(low, high)`, or `(low, high, "log")`.
         fixed: other parameters to change from their defaults.
         hold_out: a column of the conditions, each of whose values is held out in turn; a list of
-            columns, whose values are dealt into `folds`; or "benchmark".
-        folds, starts, steps, seed: random folds (5), starting points (16), the most steps of the
-            descent (20), and the seed that chooses folds and starts (0).
+            columns, whose values are dealt into `folds`; "benchmark"; or "observer".
+        folds: the number of random folds (5). With 0 nothing is held out, and nothing is tested.
+        per_observer: whether to fit each observer alone as well.
+        starts, steps, seed: starting points (16), the most steps of the descent (20), and the seed
+            that chooses folds and starts (0).
         cache: a folder that keeps every prediction, so that a fit resumes. By default it is `cache`
             in `out`, which keeps those of your own code only until the fit is finished.
         scheduler: the address of a Dask scheduler, to run on its workers.
@@ -108,6 +131,7 @@ def fit(
     entrant = None if model is None else entrant_of(model)
     given: dict[str, Any] = {"model": entrant and entrant.label, "free": free, "fixed": fixed}
     given |= {"hold_out": hold_out, "folds": folds, "starts": starts, "steps": steps, "seed": seed}
+    given["per_observer"] = per_observer
     plan, recipe = _plan(benchmarks, {key: v for key, v in given.items() if v is not None})
     try:
         entrant = entrant or entrant_of(plan.model)
@@ -129,11 +153,10 @@ def fit(
         progress_bar(recipe.stem if recipe else "fit") as progress,
     ):
         found = cross_validate(plan, space, built, store, pool, progress)
-        is_finished = all(each.converged for each in (found.best, *found.folds.values()))
-        if store and is_finished and not cache:
+        if store and not found.unsettled and not cache:
             store.forget_users_code()
     warn_again(found.notes)
-    result = Fitted(found, plan, record)
+    result = Fitted(found, record)
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result

@@ -1,7 +1,9 @@
 """`vispsy.score`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +14,20 @@ from vispsy._shared.messages import InputError, Note, alert, warn_again
 from vispsy._shared.output import check_output
 from vispsy._shared.parallel import Workers, workers
 from vispsy._shared.parameters import Settings
-from vispsy._shared.progress import progress_bar
+from vispsy._shared.progress import Progress, no_progress, progress_bar
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.models.contract.entrant import Entrant, Models, load_entrants
 from vispsy.models.contract.model import kind_of
 from vispsy.models.contract.parameters import describe
 from vispsy.report import overview, score_report
-from vispsy.report.overview import suite_verdict
 from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_figures import data_figure
+from vispsy.report.screen import on_screen
 from vispsy.report.style import Figure, for_notebook
-from vispsy.report.verdict import ranking_rows, verdict
+from vispsy.report.verdict import KEY, findings, ranking_rows, verdict
 from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.data_sets.in_sample import is_in_sample
+from vispsy.scoring.data_sets.in_sample import history_of
 from vispsy.scoring.data_sets.lookup import suite_of
 from vispsy.scoring.data_sets.recipe import Suite
 from vispsy.scoring.predictions.cache import Cache, open_cache, suites_cache
@@ -33,6 +35,7 @@ from vispsy.scoring.predictions.predictor import Predictor
 from vispsy.scoring.readouts.readout import Failure
 from vispsy.scoring.scores import ranking
 from vispsy.scoring.scores.baselines import BASELINES, baseline_entrants
+from vispsy.scoring.scores.overall import overall_ranking
 
 
 class Scores(Savable):
@@ -42,6 +45,7 @@ class Scores(Savable):
         scores: a row for each benchmark and model, best first, as in `scores.csv`.
         baselines: what they have to beat, with the same columns, as in `baselines.csv`.
         predictions: a row for each condition and model, as in `predictions.csv`.
+        ranking: a row for each model, by the mean that it explains, as in `ranking.csv`.
         verdicts: each benchmark's result in words, by its name.
     """
 
@@ -57,6 +61,7 @@ class Scores(Savable):
         self.scores: pd.DataFrame = score_report.stacked([each.scores for each in results])
         self.predictions: pd.DataFrame = score_report.stacked([e.predictions for e in results])
         self.baselines: pd.DataFrame = score_report.stacked([each.baselines for each in results])
+        self.ranking: pd.DataFrame = overall_ranking(results)
         self.verdicts: dict[str, str] = {each.benchmark.name: verdict(each) for each in results}
 
     def plot(self, benchmark: str | None = None) -> Figure:
@@ -70,17 +75,24 @@ class Scores(Savable):
         score_report.write_scores(folder, self._results, self._record["models"], self._suite)
 
     def _summary(self) -> Summary:
+        results, notes = self._results, [n for each in self._results for n in each.benchmark.notes]
+        alerts = dict.fromkeys(note.text for note in notes if note.severity == "alert")
+        if overview.has_several(results):
+            table = overview.overall_table(results, is_brief=True)
+            texts = [table.caption, " ".join(overview.overall_verdict(results)), *alerts]
+            texts += [
+                f"{each.benchmark.name}: {findings(each)[0]}" for each in results if not self._suite
+            ]
+            title = self._suite.title if self._suite else "Models against observers"
+            return [Paragraph(title), table, *map(Paragraph, texts)]
         blocks: Summary = []
-        for each in self._results:
-            alerts = [note.text for note in each.benchmark.notes if note.severity == "alert"]
-            blocks += [Paragraph(each.benchmark.title), Table(ranking_rows(each))]
-            blocks += map(Paragraph, [self.verdicts[each.benchmark.name], *alerts, ""])
-        if overview.has_several(self._results):
-            table = overview.overview_table(self._results)
-            blocks += [table, Paragraph(table.caption), Paragraph("")]
-        if self._suite:
-            blocks += map(Paragraph, [suite_verdict(self._results), *self._suite.notes, ""])
-        return blocks
+        for each in results:
+            blocks += [Paragraph(each.benchmark.title), Table(ranking_rows(each, is_brief=True))]
+            blocks += map(Paragraph, [KEY] * each.is_ranked + [verdict(each)])
+        return [*blocks, *map(Paragraph, alerts)]
+
+    def __repr__(self) -> str:
+        return on_screen(self._summary())
 
 
 def score(
@@ -139,7 +151,7 @@ def score(
     check_output(out, Scores._files, record, overwrite)
     kept = Path(cache) if cache else suites_cache() if suite else None
     with open_cache(kept, keeps_users_code=bool(cache)) as store, workers(jobs, scheduler) as pool:
-        outcomes = [_scored(*each, store, pool, may_fail=suite is not None) for each in contests]
+        outcomes = _all_scored(contests, store, pool, may_fail=suite is not None)
     results = [scored for scored, _ in outcomes]
     answered = {label for each in results for label in each.scores["model"]}
     for failure in (each for _, failures in outcomes for each in failures):
@@ -168,11 +180,34 @@ def _of_their_kinds(
     return [[each for each in entrants if kind_of(each.model) in own] for own in kinds]
 
 
+def _all_scored(
+    contests: Sequence[tuple[Benchmark, list[Entrant]]],
+    cache: Cache | None,
+    pool: Workers,
+    *,
+    may_fail: bool,
+) -> list[tuple[ranking.Scored, list[Failure]]]:
+    """Under one bar of progress, which counts conditions."""
+    sizes = [len(each.conditions) * bool(field) for each, field in contests]
+    label = contests[0][0].name if len(contests) == 1 else f"{len(contests)} benchmarks"
+    with progress_bar(label) if any(sizes) else nullcontext(no_progress) as progress:
+
+        def show(number: int, done: int, total: int) -> None:
+            own = sizes[number] * done // total if total else sizes[number]
+            progress(sum(sizes[:number]) + own, sum(sizes))
+
+        return [
+            _scored(*each, cache, pool, partial(show, number), may_fail=may_fail)
+            for number, each in enumerate(contests)
+        ]
+
+
 def _scored(
     benchmark: Benchmark,
     entrants: list[Entrant],
     cache: Cache | None,
     pool: Workers,
+    progress: Progress,
     *,
     may_fail: bool,
 ) -> tuple[ranking.Scored, list[Failure]]:
@@ -181,8 +216,7 @@ def _scored(
         return ranking.score(benchmark, {}), []
     field = [*entrants, *baseline_entrants(benchmark)]
     predictor = Predictor([benchmark], cache, pool)
-    with progress_bar(benchmark.name) as progress:
-        rows = predictor(field, progress, required=() if may_fail else entrants)
+    rows = predictor(field, progress, required=() if may_fail else entrants)
     notes, failures = predictor.notes, []
     for failure in predictor.failures.values():
         if failure.label in BASELINES:
@@ -191,6 +225,10 @@ def _scored(
             notes.append(alert(f"Left out of {benchmark.name}: {failure}", "left-out"))
             failures.append(failure)
     readouts = {k.label: row for k, row in zip(field, rows, strict=True) if not np.isnan(row).any()}
-    in_sample = {each.label: is_in_sample(each, benchmark) for each in entrants if each.fitted_on}
+    fits = {
+        k.label: history_of(k, benchmark, readouts[k.label])
+        for k in entrants
+        if k.label in readouts
+    }
     noted = replace(benchmark, notes=[*notes, *benchmark.notes])
-    return ranking.score(noted, readouts, in_sample), failures
+    return ranking.score(noted, readouts, fits), failures

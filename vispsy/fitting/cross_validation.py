@@ -1,44 +1,63 @@
-"""A fit to all conditions, and one without each fold. No fold's fit sees another's result."""
+"""A fit to all the data, one without each fold, and one to each observer. None sees another's."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from vispsy._shared.messages import InputError, Note, unknown
 from vispsy._shared.parallel import Workers
 from vispsy._shared.progress import Progress, no_progress
-from vispsy.fitting.folds import FoldedBenchmark, assign_folds, held_out_columns
+from vispsy.fitting import folds
+from vispsy.fitting.folds import FoldedBenchmark
+from vispsy.fitting.intervals import Intervals, intervals
 from vispsy.fitting.search import Optimum, Space, minimise
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.data_sets.recipe import FitPlan
 from vispsy.scoring.predictions.cache import Cache
 from vispsy.scoring.predictions.predictor import Predictor
 from vispsy.scoring.readouts.readout import Failure
-from vispsy.scoring.scores.baselines import CONSTANT, NEIGHBOURS, baseline_entrants, other_observers
-from vispsy.scoring.scores.comparisons import Contender
+from vispsy.scoring.scores.baselines import baseline_entrants
 from vispsy.scoring.scores.ranking import check_applies
+from vispsy.statistics.observers import FEWEST_CONDITIONS
 from vispsy.stimulus import Array
 
 
 @dataclass(frozen=True, eq=False)
+class FittedData:
+    """One benchmark's readouts. The `unfitted` model's are NaN if its values came from a fit."""
+
+    data: FoldedBenchmark
+    fitted: Array
+    unfitted: Array
+    by_fold: Mapping[str, Array]
+    baselines: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
-    """`tables` has each benchmark's conditions, with the columns that docs/fitting.md defines.
-
-    `contenders` has each one's held-out predictions: the model's under its label, and the
-    baselines'.
-    """
-
+    plan: FitPlan
     space: Space
-    benchmarks: Sequence[Benchmark]
+    parts: Sequence[FittedData]
     best: Optimum
+    intervals: Intervals
     folds: Mapping[str, Optimum]
-    tables: Sequence[pd.DataFrame]
-    contenders: Sequence[dict[str, Contender]]
+    observers: Mapping[str, tuple[Optimum, Intervals]]
     failures: Sequence[Failure]
     notes: Sequence[Note]
+
+    @property
+    def benchmarks(self) -> list[Benchmark]:
+        return [each.data.benchmark for each in self.parts]
+
+    @property
+    def unsettled(self) -> list[str]:
+        """The searches that had not converged."""
+        optima = {"all conditions": self.best} | {f"without {k}": v for k, v in self.folds.items()}
+        optima |= {f"{name} alone": optimum for name, (optimum, _) in self.observers.items()}
+        return [name for name, optimum in optima.items() if not optimum.converged]
 
 
 def cross_validate(
@@ -54,33 +73,40 @@ def cross_validate(
     names = [each.name for each in benchmarks]
     for name in sorted(plan.tolerances.keys() - set(names)):
         raise unknown("data set under tolerances", name, names)
-    sets = list(
-        map(partial(FoldedBenchmark, plan=plan), benchmarks, assign_folds(benchmarks, plan))
-    )
-    folds = sorted({str(name) for each in sets for name in each.fold[each.scored]})
+    assigned = folds.assign_folds(benchmarks, plan)
+    sets = list(map(partial(FoldedBenchmark, plan=plan), benchmarks, assigned))
+    for each in sets:
+        if each.scored.sum() < FEWEST_CONDITIONS:
+            raise InputError(
+                f"a fit needs {FEWEST_CONDITIONS} conditions of {each.benchmark.name}."
+            )
+    held = sorted({str(name) for each in sets for name in each.fold[each.scored] if name})
+    if plan.hold_out == folds.OBSERVER and folds.has_folds(plan):
+        held = folds.observer_folds(benchmarks)
+    alone = folds.each_observer(sets) if plan.per_observer else {}
     predictor = Predictor(benchmarks, cache, workers)
     ends = np.cumsum([len(each.fold) for each in sets])[:-1]
 
-    def shared_out(readouts: Array) -> Iterator[tuple[FoldedBenchmark, Array]]:
-        return zip(sets, np.split(readouts, ends), strict=True)
+    def readouts(points: Sequence[Array], of: Sequence[FoldedBenchmark] = sets) -> list[Array]:
+        every = np.split(predictor(list(map(space.entrant, points))), ends, axis=1)
+        return [every[names.index(each.benchmark.name)] for each in of]
 
     # Values that were themselves fitted may have seen the held-out data, so they are no start.
     published = not space.unfitted.fitted_on
     starts = space.spread(plan.starts, plan.seed)
     if published:
         starts = [space.unfitted_point(), *starts[:-1]]
-    rounds = 2 * plan.steps + 3
+    rounds, fits = 2 * plan.steps + 3, 1 + len(held) + len(alone)
+    begun = iter(range(0, fits * rounds, rounds))
 
-    def fit(number: int, without: str | None) -> Optimum:
-        done = iter(range(number * rounds, (number + 1) * rounds))
+    def fit(own: Sequence[FoldedBenchmark], without: str | None = None) -> Optimum:
+        done = itertools.count(next(begun))
 
         def residuals(points: Sequence[Array]) -> Array:
-            progress(next(done), (len(folds) + 1) * rounds)
-            return np.array(
-                [
-                    np.concatenate([each.residuals(own, without) for each, own in shared_out(row)])
-                    for row in predictor(list(map(space.entrant, points)))
-                ]
+            progress(next(done), fits * rounds)
+            parts = zip(own, readouts(points, own), strict=True)
+            return np.hstack(
+                [[each.residuals(row, without) for row in rows] for each, rows in parts]
             )
 
         optimum = minimise(residuals, starts, plan.steps)
@@ -88,49 +114,35 @@ def cross_validate(
             raise InputError(f"no starting point works. {next(iter(predictor.failures.values()))}")
         return optimum
 
-    best = fit(0, None)
-    optima = {name: fit(number, name) for number, name in enumerate(folds, start=1)}
-    progress((len(folds) + 1) * rounds, (len(folds) + 1) * rounds)
+    def with_intervals(own: Sequence[FoldedBenchmark]) -> tuple[Optimum, Intervals]:
+        optimum = fit(own)
+        return optimum, intervals(own, partial(readouts, of=own), optimum.point)
 
-    fitted, *by_fold = predictor([space.entrant(each.point) for each in (best, *optima.values())])
-    unfitted = predictor([space.unfitted])[0] if published else np.full(len(fitted), np.nan)
-    tables, contenders = [], []
-    for data, part in zip(
-        sets, np.split(np.array([fitted, unfitted, *by_fold]), ends, axis=1), strict=True
-    ):
-        readouts = dict(zip(folds, part[2:], strict=True))
-        own = {plan.model: data.held_out(readouts)} | _baselines(data, plan, cache, workers)
-        raw = [
-            readouts[name][row] if name in readouts else np.nan
-            for row, name in enumerate(data.fold)
-        ]
-        table = data.benchmark.conditions.reset_index(drop=True).assign(
-            fold=data.fold,
-            predicted=part[0],
-            linked=data.line(part[0], None)(part[0]),
-            held_out=own[plan.model].linked,
-            held_out_unfitted=data.held_out(dict.fromkeys(folds, part[1])).linked,
-            held_out_constant=own[CONSTANT].linked,
-            held_out_raw=raw,
+    best, spread = with_intervals(sets)
+    optima = {name: fit(sets, name) for name in held}
+    observers = {name: with_intervals(own) for name, own in alone.items()}
+    progress(fits * rounds, fits * rounds)
+
+    found = readouts([each.point for each in (best, *optima.values())])
+    size = sum(len(each.fold) for each in sets)
+    unfitted = predictor([space.unfitted])[0] if published else np.full(size, np.nan)
+    parts = [
+        FittedData(
+            data,
+            fitted,
+            before,
+            dict(zip(held, by_fold, strict=True)),
+            _baselines(data.benchmark, cache, workers),
         )
-        tables.append(table)
-        scored = {
-            k: Contender(v.compared[data.scored], v.linked[data.scored]) for k, v in own.items()
-        }
-        contenders.append(scored | other_observers(data.benchmark))
+        for data, (fitted, *by_fold), before in zip(
+            sets, found, np.split(unfitted, ends), strict=True
+        )
+    ]
     failures = list(predictor.failures.values())
-    return Fit(space, benchmarks, best, optima, tables, contenders, failures, predictor.notes)
+    return Fit(plan, space, parts, best, spread, optima, observers, failures, predictor.notes)
 
 
-def _baselines(
-    data: FoldedBenchmark, plan: FitPlan, cache: Cache | None, workers: Workers
-) -> dict[str, Contender]:
-    """Held out in the same folds as the model."""
-    found, entrants = {CONSTANT: data.held_out(None)}, baseline_entrants(data.benchmark)
-    readouts = Predictor([data.benchmark], cache, workers)(entrants)
-    for entrant, each in zip(entrants, readouts, strict=True):
-        if np.isfinite(each).all():
-            found[entrant.label] = data.held_out(dict.fromkeys(data.fold[data.scored], each))
-    if (neighbours := data.neighbours(held_out_columns(plan))) is not None:
-        found[NEIGHBOURS] = Contender(neighbours, neighbours)
-    return found
+def _baselines(benchmark: Benchmark, cache: Cache | None, workers: Workers) -> dict[str, Array]:
+    entrants = baseline_entrants(benchmark)
+    rows = zip(entrants, Predictor([benchmark], cache, workers)(entrants), strict=True)
+    return {entrant.label: row for entrant, row in rows if not np.isnan(row).any()}

@@ -1,6 +1,7 @@
 """Which conditions are held out together, and each benchmark's errors in and out of them."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,19 +9,26 @@ import pandas as pd
 from vispsy._shared.messages import InputError, unknown
 from vispsy.scoring.benchmark import Benchmark, condition_columns
 from vispsy.scoring.data_sets.recipe import MOST, FitPlan
-from vispsy.scoring.links import Link, Offset
-from vispsy.scoring.scores.comparisons import Contender
-from vispsy.statistics.observers import varies
+from vispsy.scoring.links import Offset
+from vispsy.scoring.scores.contenders import Linked
+from vispsy.scoring.scores.sampling import OBSERVERS, Jackknife, Sampling, sampling_of
+from vispsy.statistics.estimate import Estimate
+from vispsy.statistics.observers import FEWEST_CONDITIONS, FEWEST_OBSERVERS, varies
 from vispsy.stimulus import Array, Mask
 
 WHOLE = "benchmark"
 """As `hold_out`, it holds out each data set in turn."""
+OBSERVER = "observer"
+"""As `hold_out`, it holds out each observer in turn."""
+_MOST_OBSERVERS = 100
 # A line through two points has no error left to measure.
 _FEWEST_TO_TRAIN = 3
 
 
 def assign_folds(benchmarks: Sequence[Benchmark], plan: FitPlan) -> list[pd.Series]:
-    """For each benchmark, the name of each condition's fold."""
+    """For each benchmark, the name of each condition's fold. It is empty for none."""
+    if not has_folds(plan) or plan.hold_out == OBSERVER:
+        return [pd.Series("", range(len(each.conditions))) for each in benchmarks]
     tables = [
         each.conditions.reset_index(drop=True).assign(**{WHOLE: each.name}) for each in benchmarks
     ]
@@ -52,6 +60,33 @@ def assign_folds(benchmarks: Sequence[Benchmark], plan: FitPlan) -> list[pd.Seri
     return assigned
 
 
+def has_folds(plan: FitPlan) -> bool:
+    return plan.folds > 1
+
+
+def observers_of(benchmarks: Sequence[Benchmark]) -> list[str]:
+    for each in benchmarks:
+        if each.observers is None:
+            raise InputError(
+                f"{each.name} has only the group's results, so no observer can be fitted or held "
+                "out. Give its trials with --data."
+            )
+    return sorted({name for each in benchmarks for name in each.observer_names})
+
+
+def observer_folds(benchmarks: Sequence[Benchmark]) -> list[str]:
+    names = observers_of(benchmarks)
+    if len(names) > _MOST_OBSERVERS:
+        raise InputError(f"{len(names):,} observers are over the limit of {_MOST_OBSERVERS} folds.")
+    for each in benchmarks:
+        if sampling_of(each).units != OBSERVERS:
+            raise InputError(
+                f"holding out observers takes {FEWEST_OBSERVERS} or more, and two in nearly every "
+                f"condition. {each.name} has fewer. Hold out conditions instead."
+            )
+    return names
+
+
 def held_out_columns(plan: FitPlan) -> list[str]:
     return [plan.hold_out] if isinstance(plan.hold_out, str) else plan.hold_out or []
 
@@ -74,69 +109,65 @@ def _check_enough(benchmarks: Sequence[Benchmark], folds: Sequence[pd.Series]) -
 
 
 class FoldedBenchmark:
-    """`without` is the fold that is held out, or None for none."""
+    """`without` is the fold that is held out, of conditions or an observer, or None for none."""
 
-    def __init__(self, benchmark: Benchmark, fold: pd.Series, plan: FitPlan | None = None) -> None:
-        self.tolerance = plan.tolerances.get(benchmark.name) if plan else None
-        self.offset_tolerance = plan.offset_tolerance if plan else None
+    def __init__(self, benchmark: Benchmark, fold: pd.Series, plan: FitPlan) -> None:
         self.benchmark, self.fold, self.link = benchmark, fold.to_numpy(str), benchmark.measure.link
-        conditions = benchmark.conditions
-        self.observed, self.weights = conditions[["observed", "weight"]].to_numpy(float).T
-        self.scored = conditions["scored"].to_numpy(bool)
+        self.scored, self._plan = benchmark.weights > 0, plan
 
-    @property
-    def is_held_out_whole(self) -> bool:
-        return len(set(self.fold[self.scored])) == 1
+    def of_observer(self, name: str) -> "FoldedBenchmark":
+        return FoldedBenchmark(self.benchmark.of_observer(name), pd.Series(self.fold), self._plan)
 
-    def training(self, without: str | None) -> Mask:
-        return self.scored if without is None else self.scored & (self.fold != without)
-
-    def line(self, readouts: Array, without: str | None) -> Link:
-        """The link, fitted to the training conditions; or to all, for a set that has none."""
-        rows = self.training(None if self.is_held_out_whole else without) & np.isfinite(readouts)
-        if np.isnan(readouts).any() or not rows.any():
-            return self.link
-        return self.link.fit(readouts[rows], self.observed[rows], self.weights[rows])
+    def training(self, without: str | None) -> tuple[Array, Array]:
+        """The means and their weights, which are 0 for the conditions that are held out."""
+        benchmark, observers = self.benchmark, self.benchmark.observer_names
+        if self._plan.hold_out == OBSERVER and without in observers:
+            sampling, number = self._sampling, observers.index(without)
+            assert isinstance(sampling, Jackknife)
+            return sampling.rounds[number], sampling.weights * sampling.kept[number]
+        return benchmark.observed, benchmark.weights * (self.fold != without)
 
     def residuals(self, readouts: Array, without: str | None) -> Array:
-        """Their squares sum to 1 for a constant, or else for an RMS error of the tolerance."""
-        if not (rows := self.training(without)).any():
+        """Their squares are the loss, as a share of a null's or of the tolerance's."""
+        observed, weights = self.training(without)
+        if not (rows := weights > 0).any():
             return np.empty(0)
-        observed, root = self.observed[rows], np.sqrt(self.weights[rows])
-        if not varies(observed):
-            raise InputError(f"{self.benchmark.name} is the same in every condition: no fit.")
-        constant = self.link.constant(observed, self.weights[rows])(np.zeros(1))
-        readouts = self._bounded(readouts, rows)
-        linked = self.line(readouts, without)(readouts)[rows]
-        scale = np.linalg.norm(root * (self.tolerance or observed - constant))
-        residuals = root * (observed - linked) / scale
-        if self.offset_tolerance and isinstance(self.link, Offset):
-            return np.append(residuals, np.mean(linked - readouts[rows]) / self.offset_tolerance)
+        readouts = self._bounded(readouts, observed[rows])
+        linked = np.full(rows.sum(), np.nan)
+        if not np.isnan(readouts).any():
+            linked = Linked(self.link, readouts)(observed, weights)[rows]
+        observed, weights = observed[rows], weights[rows]
+        sizes = np.sqrt(weights * self.link.losses(linked, observed) / self._scale(without))
+        residuals = np.sign(observed - linked) * sizes
+        if tolerance := self._offset_tolerance:
+            return np.append(residuals, np.mean(linked - readouts[rows]) / tolerance)
         return residuals
 
-    def held_out(self, by_fold: Mapping[str, Array] | None) -> Contender:
-        """Every condition, from the readouts of the fit that left it out. None is the constant.
+    def noise_in(self, pulls: Array, readouts: Array) -> list[Estimate]:
+        """The noise in some figures, each a row of `pulls` times the residuals in all the data."""
+        rows, (observed, weights) = self.scored, self.training(None)
+        model = Linked(self.link, self._bounded(readouts, observed[rows]))
+        known = weights * self.link.precision(model(observed, weights)) / self._scale(None)
+        slopes = np.zeros((len(pulls), len(rows)))
+        slopes[:, rows] = pulls[:, : rows.sum()] * np.sqrt(known[rows])
+        if tolerance := self._offset_tolerance:
+            slopes += np.outer(pulls[:, -1], weights / weights.sum() / tolerance)
+        return [self._sampling.spread(each, model) for each in slopes]
+
+    def compared(self, by_fold: Mapping[str, Array]) -> Array:
+        """The held-out readouts as r takes them.
 
         Each fold's link leans away from the data that it left out, so an r of the linked values is
-        biased downwards. For r, each fit's readouts are standardised, which takes no data.
+        biased downwards. Each fit's readouts are standardised instead, which takes no data.
         """
-        compared, linked = np.zeros(len(self.fold)), np.full(len(self.fold), np.nan)
-        for name in set(self.fold[self.scored]) if by_fold is None else by_fold:
-            if not (rows := self.fold == name).any():
-                continue
-            readouts = np.zeros(len(rows)) if by_fold is None else by_fold[name]
-            if by_fold is None:
-                known = self.training(None if self.is_held_out_whole else name)
-                line = self.link.constant(self.observed[known], self.weights[known])
-            else:
-                line = self.line(readouts, name)
-                compared[rows] = _standardised(line.compared(readouts), self.scored)[rows]
-            linked[rows] = line(readouts)[rows]
-            own = rows & self.scored & np.isfinite(linked)
-            if self.is_held_out_whole and own.sum() > 2:
-                given = None if by_fold is None else readouts[own]
-                linked[own] = self.link.held_out(given, self.observed[own], self.weights[own])
-        return Contender(compared, linked)
+        result = np.zeros(len(self.fold))
+        for name, readouts in by_fold.items():
+            if (rows := self.fold == name).any():
+                observed, weights = self.training(name)
+                weights = weights if weights.any() else self.benchmark.weights
+                link = Linked(self.link, readouts).fitted(observed, weights)
+                result[rows] = _standardised(link.compared(readouts), self.scored)[rows]
+        return result
 
     def neighbours(self, held_out_by: Sequence[str]) -> Array | None:
         """The mean of training conditions that differ only in what is held out."""
@@ -147,22 +178,52 @@ class FoldedBenchmark:
         alike = others.groupby(list(others) or np.zeros(len(others))).ngroup().to_numpy()
         result = np.full(len(alike), np.nan)
         for name in set(self.fold):
-            known, rows = self.training(name), self.fold == name
-            means = pd.Series(self.observed[known]).groupby(alike[known]).mean()
+            known, rows = self.training(name)[1] > 0, self.fold == name
+            means = pd.Series(self.benchmark.observed[known]).groupby(alike[known]).mean()
             result[rows] = means.reindex(alike[rows])
         return result if np.isfinite(result[self.scored]).all() else None
 
-    def _bounded(self, readouts: Array, rows: Mask) -> Array:
+    @cached_property
+    def _sampling(self) -> Sampling:
+        return sampling_of(self.benchmark)
+
+    @property
+    def _offset_tolerance(self) -> float | None:
+        return self._plan.offset_tolerance if isinstance(self.link, Offset) else None
+
+    def _scale(self, without: str | None) -> float:
+        """The summed loss of no effect where results have a sign, and else of a constant."""
+        observed, weights = self.training(without)
+        if tolerance := self._plan.tolerances.get(self.benchmark.name):
+            unit = self.link.precision(np.full(1, 0.5)).item()
+            return weights.sum() * unit * tolerance**2
+        level = float(np.average(observed, weights=weights))
+        if self.benchmark.measure.is_signed or self.link.is_for_shares:
+            level = self.link.no_effect or 0.0
+        if not varies(np.append(observed[weights > 0], level)):
+            raise InputError(f"{self.benchmark.name} is the same in every condition: no fit.")
+        return float(weights @ self.link.losses(np.full(len(observed), level), observed))
+
+    def _bounded(self, readouts: Array, observed: Array) -> Array:
         """A search needs a finite error: a threshold never reached counts as far too high."""
         ends = readouts[np.isfinite(readouts)]
         if self.link.in_same_unit:
-            observed = self.observed[rows]
             ends = np.append(
                 ends, max(ends.max(initial=-np.inf), observed.max()) + np.ptp(observed)
             )
         return np.where(
             np.isinf(readouts), readouts.clip(min(ends, default=0), max(ends, default=0)), readouts
         )
+
+
+def each_observer(sets: Sequence[FoldedBenchmark]) -> dict[str, list[FoldedBenchmark]]:
+    """Each one's own results, in the data sets where they have enough of them."""
+    found = {}
+    for name in observers_of([each.benchmark for each in sets]):
+        own = [each.of_observer(name) for each in sets if name in each.benchmark.observer_names]
+        if enough := [each for each in own if each.scored.sum() >= FEWEST_CONDITIONS]:
+            found[name] = enough
+    return found
 
 
 def _standardised(values: Array, rows: Mask) -> Array:

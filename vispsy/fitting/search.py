@@ -18,7 +18,7 @@ Residuals = Callable[[Sequence[Array]], Array]
 """A row of residuals for each point; NaN where the model has no answer."""
 
 # Wide, because readouts come from searches and float32 sums, and so are a little rough.
-_DIFFERENCE = 0.01
+DIFFERENCE = 0.01
 _TOLERANCE = 1e-3
 
 
@@ -83,7 +83,7 @@ def minimise(residuals: Residuals, starts: Sequence[Array], steps: int) -> Optim
     def jacobian(point: Array) -> Array:
         if len(tried) > steps:  # No step follows, and this is the costly part.
             return slopes[-1]
-        shifts = np.where(point + _DIFFERENCE <= 1, _DIFFERENCE, -_DIFFERENCE)
+        shifts = np.where(point + DIFFERENCE <= 1, DIFFERENCE, -DIFFERENCE)
         here, *moved = residuals([point, *(point + np.diag(shifts))])
         slopes.append(np.nan_to_num((np.array(moved) - here).T / shifts))
         return slopes[-1]

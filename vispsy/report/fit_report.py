@@ -1,16 +1,17 @@
-"""What `vispsy fit` writes: the fitted model, three tables, and the page."""
+"""What `vispsy fit` writes: the fitted model, its tables, and the page."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from vispsy._shared.tables import write_csv
 from vispsy.fitting import summary
 from vispsy.fitting.cross_validation import Fit
+from vispsy.fitting.folds import OBSERVER
 from vispsy.models.contract.stored_fit import FIT_FILE
 from vispsy.report.page import (
     FIGURES,
@@ -26,116 +27,130 @@ from vispsy.report.page import (
 from vispsy.report.score_figures import data_figure
 from vispsy.report.score_report import stacked
 from vispsy.report.verdict import (
-    against_baselines,
+    KEY,
+    against_noise,
+    against_null,
     correlation,
+    elsewhere,
     error_digits,
     link_text,
+    listing,
     marked_if_simulated,
+    share,
+    share_interval,
 )
-from vispsy.scoring.benchmark import Benchmark
-from vispsy.scoring.data_sets.recipe import FitPlan
-from vispsy.scoring.links import Identity
+from vispsy.scoring.links import Identity, Offset
+from vispsy.scoring.scores.overall import ENDS
 from vispsy.scoring.scores.ranking import Scored, score
 
-FILES = (
-    FIT_FILE,
-    "scores.csv",
-    "baselines.csv",
-    "predictions.csv",
-    "parameters.csv",
-    PAGE,
-    FIGURES,
-)
+_TABLES = ("scores.csv", "baselines.csv", "predictions.csv", "parameters.csv", "observers.csv")
+FILES = (FIT_FILE, *_TABLES, PAGE, FIGURES)
+_BASELINE_COLUMNS = ["benchmark", "model", "n", "r", "rmse", "simulated", *ENDS]
 
 
-def write_fit(folder: Path, fit: Fit, plan: FitPlan, scores: Sequence[Scored]) -> None:
+def write_fit(folder: Path, fit: Fit, scores: Sequence[Scored]) -> None:
     summary.stored(fit).write(folder)
-    write_csv(stacked([each.scores for each in scores]), folder / "scores.csv")
-    baselines = stacked([each.baselines for each in scores])
-    write_csv(
-        baselines[["benchmark", "model", "n", "r", "rmse", "simulated"]], folder / "baselines.csv"
+    tables = (
+        stacked([each.scores for each in scores]),
+        stacked([each.baselines for each in scores])[_BASELINE_COLUMNS],
+        stacked([each.predictions for each in scores]),
+        summary.parameters(fit),
+        observers := summary.observer_parameters(fit),
     )
-    write_csv(summary.predictions(fit), folder / "predictions.csv")
-    write_csv(summary.parameters(fit), folder / "parameters.csv")
-    held_out = (
-        f"each {plan.hold_out}"
-        if isinstance(plan.hold_out, str)
-        else f"each of {len(fit.folds)} folds"
-    )
+    for name, table in zip(_TABLES, tables, strict=True):
+        if len(table):
+            write_csv(table, folder / name)
     overview: list[Block] = [
         Table(
-            score_rows(scores),
-            f"Held out: {held_out} is predicted by parameters and a link that were fitted without "
-            "it. The baselines, and the link of the unfitted model, are held out in the same way. "
-            "The link shown is that of the fit to all conditions.",
+            score_rows(fit, scores), f"{_held_out(fit)} {KEY} The link is that of the whole fit."
         ),
-        Table(parameter_rows(fit), "Fitted to all conditions; the folds show how firm each is."),
-        *map(Paragraph, cautions(fit, plan)),
+        Table(
+            parameter_rows(summary.parameters(fit)),
+            "Fitted to all the data. The range in the folds is no interval: it shows how much a "
+            "value depends on what was held out.",
+        ),
+        Table(parameter_rows(observers), "Fitted to each observer alone, with nothing held out."),
+        *map(Paragraph, cautions(fit)),
     ]
-    write_page(
-        folder, f"{plan.model}, fitted", [*map(_section, scores), Section("The fit", overview)]
-    )
+    sections = [*(_section(fit, each) for each in scores), Section("The fit", overview)]
+    write_page(folder, f"{fit.plan.model}, fitted", sections)
 
 
-def score_rows(scores: Sequence[Scored]) -> list[dict[str, Any]]:
+def score_rows(fit: Fit, scores: Sequence[Scored]) -> list[dict[str, Any]]:
     rows = []
     for scored in scores:
         (row,), digits = scored.scores.itertuples(), error_digits(scored)
-        baseline = scored.baselines.set_index("model").loc[row.best_baseline]
-        rows.append(
-            {
-                "Data": row.benchmark,
-                "Held-out r": correlation(row.r),
-                "Held-out RMSE": number(row.rmse, digits),
-                "Link": link_text(row),
-                "Without link": number(row.rmse_raw, digits),
-                "In-sample RMSE": number(row.rmse_in_sample, digits),
-                "Unfitted RMSE": number(row.rmse_unfitted, digits),
-                "Best baseline": row.best_baseline.strip("()"),
-                "Its r": correlation(baseline.r),
-                "Its RMSE": number(baseline.rmse, digits),
-                "Ceiling on r": correlation(row.ceiling),
-            }
-        )
+        held = {"Held-out r": correlation(row.r), "Held-out RMSE": number(row.rmse, digits)}
+        cells = {
+            "Data": row.benchmark,
+            "Explained" if fit.folds else "Explained in sample": share(row.explained)
+            + "*" * row.beats_baseline,
+            "95% interval": share_interval(row),
+            **(held if fit.folds else {}),
+            "In-sample RMSE": number(row.rmse_in_sample, digits),
+            "Unfitted RMSE": number(row.rmse_unfitted, digits),
+            "Null": row.best_baseline.strip("()"),
+            "Link": link_text(scored, row.model),
+        }
+        has_offset = any(isinstance(each.measure.link, Offset) for each in fit.benchmarks)
+        rows.append(cells | ({"Without link": number(row.rmse_raw, digits)} if has_offset else {}))
     return rows
 
 
-def parameter_rows(fit: Fit) -> list[dict[str, Any]]:
-    return [
-        {
-            "Parameter": row.parameter,
-            "Value": f"{_tidy(row.value, row):.4g}" + " (at a bound)" * row.at_bound,
-            "In the folds": " to ".join(
-                f"{_tidy(each, row):.3g}" for each in (row.lowest_in_folds, row.highest_in_folds)
-            ),
-            "Bounds": f"{row.low:g} to {row.high:g}",
-        }
-        for row in summary.parameters(fit).itertuples()
-    ]
+def parameter_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = []
+    for row in table.itertuples():
+        cells = {"Observer": row.observer} if "observer" in table else {}
+        cells["Parameter"] = row.parameter
+        cells["Value"] = f"{_tidy(row.value, row):.4g}" + " (at a bound)" * row.at_bound
+        cells["95% interval"] = _interval(row)
+        if "lowest_in_folds" in table and table["lowest_in_folds"].notna().any():
+            cells["Range in the folds"] = _span(row.lowest_in_folds, row.highest_in_folds, row)
+        rows.append(cells | {"Bounds": f"{row.low:g} to {row.high:g}"})
+    return rows
 
 
-def fit_verdict(scored: Scored) -> str:
-    return " ".join(_findings(scored))
+def parameter_sentence(table: pd.DataFrame) -> str:
+    values = (
+        f"{row.parameter} = {_tidy(row.value, row):.3g} ({_interval(row)})"
+        for row in table.itertuples()
+    )
+    return f"Fitted values, with 95% intervals: {', '.join(values)}."
 
 
-def _findings(scored: Scored) -> list[str]:
+def findings(fit: Fit, scored: Scored) -> list[str]:
     (row,) = scored.scores.itertuples()
-    subject = f"On held-out conditions of {row.benchmark}, the fitted {row.model}"
-    return marked_if_simulated(scored, against_baselines(scored, row, subject))
+    if not row.held_out:
+        reason = "An earlier fit had seen these data" if fit.folds else "Nothing was held out"
+        sentences = [
+            f"{reason}, so the fitted {row.model} is not tested on {row.benchmark}.",
+            f"In sample, which flatters it, it explains {share(row.explained)} of what the null "
+            "misses." * (not math.isnan(row.explained)),
+        ]
+        return marked_if_simulated(scored, sentences)
+    units = "observers" if fit.plan.hold_out == OBSERVER else "conditions"
+    subject = f"On held-out {units} of {row.benchmark}, the fitted {row.model}"
+    sentences = [*against_null(scored, row, subject), *against_noise(scored, row)]
+    return marked_if_simulated(scored, [*sentences, *elsewhere(scored, row.model)])
 
 
-def cautions(fit: Fit, plan: FitPlan) -> list[str]:
-    sentences = []
-    optima = {"all conditions": fit.best} | {f"without {k}": v for k, v in fit.folds.items()}
-    if unsettled := [name for name, optimum in optima.items() if not optimum.converged]:
+def cautions(fit: Fit) -> list[str]:
+    sentences, plan = [], fit.plan
+    pairs = zip(fit.space.free, fit.intervals.determined, strict=True)
+    if loose := [name for name, is_determined in pairs if not is_determined]:
         sentences.append(
-            f"The search had not converged after {plan.steps} steps ({'; '.join(unsettled)}). "
+            f"Warning: the data do not determine {', '.join(loose)}. Other values within the "
+            "bounds would fit as well. Fix such a parameter, or add conditions that depend on it."
+        )
+    if fit.unsettled:
+        sentences.append(
+            f"The search had not converged after {plan.steps} steps ({listing(fit.unsettled)}). "
             "Raise steps: the cache keeps the work done so far."
         )
     whole = [
-        b.name
-        for b, t in zip(fit.benchmarks, fit.tables, strict=True)
-        if t["fold"][t["scored"]].nunique() == 1 and b.measure.link.free_values
+        data.benchmark.name
+        for data in (each.data for each in fit.parts)
+        if len({*data.fold[data.scored]} - {""}) == 1 and data.link.free_values
     ]
     if whole:
         sentences.append(
@@ -156,24 +171,42 @@ def cautions(fit: Fit, plan: FitPlan) -> list[str]:
     return sentences + [note.text for note in fit.notes]
 
 
-def fit_figure(benchmark: Benchmark, table: pd.DataFrame) -> Figure:
-    curves = {"Held out": table["held_out"].to_numpy(), "In sample": table["linked"].to_numpy()}
-    # Both are on the observers' scale already, so the figure must draw them with no second link.
-    plain = replace(benchmark, observers=None, measure=replace(benchmark.measure, link=Identity()))
-    return data_figure(score(plain, curves))
+def drawn_fit(scored: Scored) -> Scored:
+    """The fit's two curves, as if they were models that need no link."""
+    columns, benchmark = {"Held out": "held_out", "In sample": "linked"}, scored.benchmark
+    table = scored.predictions
+    curves = {name: table[k].to_numpy() for name, k in columns.items() if table[k].notna().any()}
+    measure = replace(benchmark.measure, link=Identity())
+    return score(replace(benchmark, observers=None, measure=measure), curves)
 
 
-def _section(scored: Scored) -> Section:
-    benchmark, table, (first, *more) = scored.benchmark, scored.predictions, _findings(scored)
+def _held_out(fit: Fit) -> str:
+    if not fit.folds:
+        return "Nothing was held out."
+    by = fit.plan.hold_out
+    held = f"each {by}" if isinstance(by, str) else f"each of {len(fit.folds)} folds"
+    return f"Held out: {held} is predicted by a fit that was made without it."
+
+
+def _section(fit: Fit, scored: Scored) -> Section:
+    benchmark, (first, *more) = scored.benchmark, findings(fit, scored)
     caption = "The observers' means, and the fitted model's predictions."
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
-        Picture(f"{benchmark.name}-fit", fit_figure(benchmark, table), caption),
+        Picture(f"{benchmark.name}-fit", data_figure(drawn_fit(scored)), caption),
         Paragraph(" ".join(more)),
         Paragraph(f"Data: {benchmark.source}."),
         *(Paragraph(note.text) for note in benchmark.notes),
     ]
     return Section(benchmark.title, blocks)
+
+
+def _interval(row: Any) -> str:
+    return _span(row.interval_low, row.interval_high, row) if row.determined else "not determined"
+
+
+def _span(low: float, high: float, bounds: Any) -> str:
+    return f"{_tidy(low, bounds):.3g} to {_tidy(high, bounds):.3g}"
 
 
 def _tidy(value: float, bounds: Any) -> float:

@@ -1,55 +1,54 @@
-"""Models × benchmarks: one table, one figure, and whether any model holds across a suite."""
+"""Models on the common scale: the ranking as a figure, and over several benchmarks as a table."""
 
 import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from vispsy.report.page import Paragraph, Picture, Section, Table, number
+from vispsy._shared.messages import counted
+from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
-from vispsy.report.verdict import correlation, error_digits
-from vispsy.scoring.data_sets.recipe import Suite
-from vispsy.scoring.links import Offset
-from vispsy.scoring.scores.baselines import BASELINES
+from vispsy.report.verdict import KEY, baseline_name, listing, model_label, share, share_interval
+from vispsy.scoring.scores.overall import counted_in, overall_ranking, study_of
 from vispsy.scoring.scores.ranking import Scored
 
-_CEILING = "(noise ceiling)"
 _MOST_ACROSS = 4
+# Scores below this are drawn at the edge, or one bad model would squeeze the rest together.
+_LEAST = -0.5
+_AXIS = "Explained (0: the null; 1: right up to the noise)"
+_MARKS = (
+    "Bars are 95% intervals. A point is filled if the model beats the null, is a grey square if "
+    "its score is in sample, and is a triangle if it lies off the axis."
+)
 
 
 def has_several(results: Sequence[Scored]) -> bool:
     return sum(each.is_ranked for each in results) > 1
 
 
-def overview_section(results: Sequence[Scored]) -> list[Section]:
-    if not has_several(results):
+def ranking_pictures(scored: Scored) -> list[Picture]:
+    if not (scored.contest and scored.contest.has_effect):
         return []
-    caption = (
-        "Each model's score on each benchmark; further right is better. A point is filled if it "
-        "beats the best baseline, and is a square if the model was fitted to those data."
-    )
-    picture = Picture("models-by-benchmarks", overview_figure(results), caption)
-    return [Section("All benchmarks", [picture, overview_table(results)])]
+    labels = [model_label(row) for row in scored.scores.itertuples()]
+    caption = f"The ranking. The null is {baseline_name(scored.contest.null)}. {_MARKS}"
+    figure = ranking_figure(scored.scores, labels)
+    return [Picture(f"{scored.benchmark.name}-ranking", figure, caption)]
 
 
-def overview_table(results: Sequence[Scored]) -> Table:
-    results = [each for each in results if each.is_ranked]
-    columns = {f"{_name(each)} ({_statistic(each)})": _cells(each) for each in results}
-    labels = [*_models(results), *BASELINES, _CEILING]
-    rows = [
-        {"Model": label} | {name: cells.get(label, "–") for name, cells in columns.items()}
-        for label in labels
-        if any(label in cells for cells in columns.values())
-    ]
-    return Table(
-        rows,
-        "A higher r is better, and a lower RMSE. * beats the best baseline; † fitted to these "
-        "data; ‡ has conditions left out. In brackets: the error without the fitted offset.",
-    )
+@styled
+def ranking_figure(scores: pd.DataFrame, labels: Sequence[str]) -> Figure:
+    figure = Figure(figsize=(PAGE_WIDTH, 0.55 + 0.19 * len(scores)))
+    axes = figure.add_subplot()
+    least = scores[["explained", "explained_low"]].fillna(0).clip(_LEAST, 0).to_numpy().min()
+    _points(axes, scores, list(scores["model"]), least)
+    axes.set_yticks(range(len(labels)), [name[-40:] for name in labels])
+    axes.set_xlabel(_AXIS + ", on simulated data" * bool(scores["simulated"].any()))
+    return figure
 
 
 @styled
@@ -58,115 +57,144 @@ def overview_figure(results: Sequence[Scored]) -> Figure:
     models = _models(results)
     down = math.ceil(len(results) / _MOST_ACROSS)
     across = math.ceil(len(results) / down)
-    figure = Figure(figsize=(PAGE_WIDTH, 0.4 + down * (0.9 + 0.19 * len(models))))
+    figure = Figure(figsize=(PAGE_WIDTH, 0.3 + down * (0.75 + 0.19 * len(models))))
     grid = figure.subplots(down, across, sharey=True, squeeze=False)
     for axes in grid.flat[len(results) :]:
         axes.remove()
-    lines: dict[str, Any] = {}
     for axes, scored in zip(grid.flat, results, strict=False):
-        lines |= _panel(axes, scored, models)
+        _points(axes, scored.scores, models, _LEAST)
+        axes.set(title=textwrap.fill(_name(scored), 24), xlabel="Explained")
     grid[0, 0].set_yticks(range(len(models)), [name[-32:] for name in models])
-    grid[0, 0].set_ylim(len(models) - 0.4, -0.6)
-    figure.legend(
-        lines.values(),
-        [name.strip("()") for name in lines],
-        loc="outside lower center",
-        ncols=len(lines),
-    )
     return figure
 
 
-def _panel(axes: Axes, scored: Scored, models: Sequence[str]) -> dict[str, Any]:
-    """Returns the lines of the baselines and the ceiling, by name."""
-    statistic, lines = scored.benchmark.measure.link.statistic, {}
-    for row in scored.baselines.itertuples():
-        colour = line_style(1 + BASELINES.index(row.model))["color"]
-        lines[row.model] = axes.axvline(_score(row, statistic), color=colour, ls="--", lw=1)
-    if not math.isnan(best := scored.benchmark.best_possible):
-        lines[_CEILING] = axes.axvline(best, color="black", linewidth=1)
-    for row in scored.scores.itertuples():
-        colour = line_style(0)["color"]
-        marks = {"marker": "s" if row.in_sample else "o", "markersize": 4.5, "color": colour}
+def _points(axes: Axes, scores: pd.DataFrame, models: Sequence[str], least: float) -> None:
+    for row in scores.itertuples():
+        place, is_apart = models.index(row.model), math.isnan(row.rank)
+        if math.isnan(row.explained):
+            words = "fails in some conditions" if row.unreached else "nothing to explain"
+            axes.text(0.03, place, words, va="center", size="small", color="0.4")
+            continue
+        colour = "0.5" if is_apart else line_style(0)["color"]
+        ends = [max(each, least - 0.05) for each in (row.explained_low, row.explained_high)]
+        axes.plot(ends, [place, place], color=colour, linewidth=1, linestyle="-")
+        marker = "<" if row.explained < least else "s" if is_apart else "o"
         face = colour if row.beats_baseline else "white"
-        axes.plot(_score(row, statistic), models.index(row.model), markerfacecolor=face, **marks)
-    axes.set(title=textwrap.fill(_name(scored), 24), xlabel=textwrap.fill(_statistic(scored), 26))
-    axes.grid(axis="y", color="0.92", linewidth=0.5)
-    axes.margins(x=0.08)
-    if statistic == "rmse":
-        axes.invert_xaxis()
-    return lines
+        look: Any = {"color": colour, "markerfacecolor": face, "markersize": 4.5, "marker": marker}
+        axes.plot(max(row.explained, least), place, **look)
+    for end in (0, 1):
+        axes.axvline(end, color="0.6", linewidth=0.6, zorder=0)
+    axes.set(xlim=(least - 0.05, 1.05), ylim=(len(models) - 0.4, -0.6))
 
 
-def _score(row: Any, statistic: str) -> float:
-    return row.rmse if statistic == "rmse" else 0.0 if math.isnan(row.r) else row.r
+def overall_blocks(results: Sequence[Scored]) -> list[Block]:
+    """The ranking over all the benchmarks, and then each one's."""
+    overall = overall_ranking(results)
+    blocks: list[Block] = []
+    if len(overall):
+        labels = [row.model + " (in-sample)" * row.in_sample for row in overall.itertuples()]
+        caption = (
+            "The mean over studies of the share that each model explains, in which a negative "
+            "share counts as 0. Bars are 95% intervals. A grey square has no rank."
+        )
+        figure = ranking_figure(overall.assign(beats_baseline=True), labels)
+        blocks.append(Picture("ranking", figure, caption))
+    caption = f"Each benchmark alone. {_MARKS}"
+    return [
+        *blocks,
+        overall_table(results),
+        Picture("models-by-benchmarks", overview_figure(results), caption),
+        _signed(results),
+    ]
 
 
-def _cells(scored: Scored) -> dict[str, str]:
-    measure, digits = scored.benchmark.measure, error_digits(scored)
+def overall_table(results: Sequence[Scored], *, is_brief: bool = False) -> Table:
+    """A brief one numbers its benchmarks, and names them in its caption."""
+    results = [each for each in results if each.is_ranked]
+    overall = {row.model: row for row in overall_ranking(results).itertuples()}
+    names = [f"{k}" if is_brief else _name(each) for k, each in enumerate(results, start=1)]
+    cells = [{row.model: _cell(row) for row in each.scores.itertuples()} for each in results]
+    rows = []
+    for model in _models(results):
+        row = overall.get(model)
+        rows.append(
+            {
+                "Rank": int(row.rank) if row and row.rank > 0 else "",
+                "Model": model,
+                "Explained": share(row.explained) + "†" * row.in_sample if row else "–",
+                "95% interval": share_interval(row) if row else "–",
+            }
+            | {name: own.get(model, "–") for name, own in zip(names, cells, strict=True)}
+        )
+    key = "; ".join(f"{name} {_name(each)}" for name, each in zip(names, results, strict=True))
+    marks = {"†": " † in sample.", "‡": " ‡ fails in some conditions."}
+    used = [
+        text for mark, text in marks.items() if any(mark in c for k in cells for c in k.values())
+    ]
+    return Table(rows, f"{key}. " * is_brief + KEY + "".join(used))
 
-    def shown(value: float) -> str:
-        return correlation(value) if measure.link.statistic == "r" else number(value, digits)
 
-    cells = {_CEILING: shown(scored.benchmark.best_possible)}
-    for row in pd.concat([scored.scores, scored.baselines]).itertuples():
-        text = shown(_score(row, measure.link.statistic)) + "*" * (row.beats_baseline is True)
-        text += "†" * row.in_sample + "‡" * bool(row.unreached)
-        has_raw = isinstance(measure.link, Offset) and not math.isnan(row.rmse_raw)
-        cells[row.model] = text + f" ({shown(row.rmse_raw)})" * has_raw
-    return cells
+def overall_verdict(results: Sequence[Scored]) -> list[str]:
+    counted_results, overall = counted_in(results), overall_ranking(results)
+    mark = "Some of these data are simulated, not from people. "
+    mark *= any(each.benchmark.simulated for each in results)
+    if not counted_results:
+        return [mark + "No benchmark leaves a model anything to explain."]
+    studies = len(set(map(study_of, counted_results)))
+    over = counted(len(counted_results), "benchmark")
+    over += " from 1 study" if studies == 1 else f" from {studies} studies"
+    ranked, apart = overall.dropna(subset="rank"), overall[overall["rank"].isna()]
+    sentences = [f"{mark}No model has a rank over {over}."]
+    for best in ranked.head(1).itertuples():
+        tied = list(ranked["model"][np.isclose(ranked["explained"], best.explained)])
+        place = f"{listing(tied)} tie" if tied[1:] else f"{best.model} ranks first"
+        who = best.model if tied[1:] else "it"
+        sentences = [
+            f"{mark}Over {over}, {place}. On average {who} explains {share(best.explained)} of "
+            f"what the null misses (95% interval {share_interval(best)}), and it beats the null "
+            f"on {best.beats_baseline or 'none'} of them."
+        ]
+    reasons = {"fitted to some of these data": apart["in_sample"]}
+    reasons["not scored on every benchmark"] = ~apart["in_sample"]
+    sentences += [
+        f"No rank for {listing(list(apart['model'][rows]))}: {reason}."
+        for reason, rows in reasons.items()
+        if rows.any()
+    ]
+    if idle := [each.benchmark.name for each in results if each not in counted_results]:
+        sentences.append(f"Not counted, with no ranking or nothing to explain: {listing(idle)}.")
+    return sentences
+
+
+def contents_table(results: Sequence[Scored]) -> Table:
+    rows = [
+        {
+            "Benchmark": each.benchmark.name,
+            "What was measured": each.benchmark.title,
+            "Conditions": int(each.benchmark.conditions["scored"].sum()),
+            "Null": baseline_name(each.contest.null) if each.contest else "–",
+            "Tested over": each.contest.sampling.units if each.contest else "–",
+            "Data": each.benchmark.source,
+        }
+        for each in results
+    ]
+    return Table(rows, "Each benchmark has a section below, with all that was assumed for it.")
+
+
+def _cell(row: Any) -> str:
+    marks = "*" * row.beats_baseline + "†" * math.isnan(row.rank) + "‡" * bool(row.unreached)
+    value = row.explained
+    return number(value, 0 if value < -9.95 else 1 if value < -0.995 else 2) + marks
 
 
 def _models(results: Sequence[Scored]) -> list[str]:
-    """By their mean place in the rankings."""
-    places = pd.concat(
-        pd.Series(each.scores.index / len(each.scores), each.scores["model"]) for each in results
-    )
-    return list(places.groupby(level=0, sort=False).mean().sort_values(kind="stable").index)
+    every = [model for each in results for model in each.scores["model"]]
+    return list(dict.fromkeys([*overall_ranking(results)["model"], *every]))
 
 
 def _name(scored: Scored) -> str:
     name = scored.benchmark.name
     return name + ", simulated" * (scored.benchmark.simulated and "simulated" not in name)
-
-
-def _statistic(scored: Scored) -> str:
-    measure = scored.benchmark.measure
-    return "r" if measure.link.statistic == "r" else f"RMSE, {measure.unit}"
-
-
-def suite_sections(suite: Suite, results: Sequence[Scored]) -> list[Section]:
-    blocks = [block for section in overview_section(results) for block in section.blocks]
-    opening = Paragraph(suite_verdict(results), prominent=True)
-    notes = map(Paragraph, suite.notes)
-    return [
-        Section("All benchmarks", [opening, *blocks, _signed(results), *notes, _contents(results)])
-    ]
-
-
-def suite_verdict(results: Sequence[Scored]) -> str:
-    ranked = [each.scores for each in results if each.is_ranked]
-    if not ranked:
-        return "No benchmark has enough conditions to rank a model."
-    scores = pd.concat(ranked)
-    wins, of = scores[scores["beats_baseline"]], f"of the {len(ranked)} benchmarks"
-    fair = wins[~wins["in_sample"]]
-    if fair.empty:
-        finding = f"no model is shown to beat the best baseline on any {of}."
-    else:
-        count, names = _most(fair)
-        finding = f"no model beats the best baseline on more than {count} {of} ({names})."
-    if len(fair) == len(wins):
-        return finding[0].upper() + finding[1:]
-    count, names = _most(wins)
-    return (
-        f"Leaving out data that a model was fitted to, {finding} With those data, which flatter "
-        f"it, the most is {count} ({names})."
-    )
-
-
-def _most(wins: pd.DataFrame) -> tuple[int, str]:
-    counts = wins["model"].value_counts(sort=False)
-    return counts.max(), ", ".join(counts.index[counts == counts.max()])
 
 
 def _signed(results: Sequence[Scored]) -> Table:
@@ -183,17 +211,3 @@ def _signed(results: Sequence[Scored]) -> Table:
         "the model has that direction right."
     )
     return Table(list(rows.values()), caption)
-
-
-def _contents(results: Sequence[Scored]) -> Table:
-    rows = [
-        {
-            "Benchmark": each.benchmark.name,
-            "What was measured": each.benchmark.title,
-            "Conditions": int(each.benchmark.conditions["scored"].sum()),
-            "Ceiling (r)": correlation(each.benchmark.ceiling),
-            "Data": each.benchmark.source,
-        }
-        for each in results
-    ]
-    return Table(rows, "Each benchmark has a section below, with all that was assumed for it.")

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from vispsy._shared.tables import write_csv
+from vispsy.report import overview
 from vispsy.report.displays import display_pictures
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.observers import observer_blocks, psychometric_blocks, task_table_blocks
-from vispsy.report.overview import overview_section, suite_sections
 from vispsy.report.page import FIGURES, PAGE, Block, Paragraph, Picture, Section, Table, write_page
 from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
 from vispsy.report.verdict import findings, ranking_caption, ranking_rows
 from vispsy.scoring.data_sets.recipe import Suite
 from vispsy.scoring.scores.baselines import observer_results
+from vispsy.scoring.scores.overall import overall_ranking
 from vispsy.scoring.scores.ranking import Scored
 from vispsy.statistics.series import series_table
 
@@ -30,7 +31,7 @@ _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
     "detection.csv": lambda scored: scored.benchmark.tables.get("detection", pd.DataFrame()),
     "scales.csv": lambda scored: scored.benchmark.tables.get("scales", pd.DataFrame()),
 }
-FILES = ("scores.csv", "predictions.csv", *_DETAILS, PAGE, FIGURES)
+FILES = ("scores.csv", "predictions.csv", "ranking.csv", *_DETAILS, PAGE, FIGURES)
 
 
 def write_scores(
@@ -55,7 +56,7 @@ def write_scores(
     sections = list(map(score_section, results))
     if models:
         sections.append(Section("Models", [Table(models)]))
-    opening = suite_sections(suite, results) if suite else overview_section(results)
+    opening = [_overall_section(results, suite)] if overview.has_several(results) else []
     write_page(folder, suite.title if suite else "Models against observers", [*opening, *sections])
 
 
@@ -67,6 +68,8 @@ def write_tables(folder: Path, results: Sequence[Scored]) -> None:
     """The scores and the predictions, and each further table that has rows."""
     write_csv(stacked([each.scores for each in results]), folder / "scores.csv")
     write_csv(stacked([each.predictions for each in results]), folder / "predictions.csv")
+    if overview.has_several(results):
+        write_csv(overall_ranking(results), folder / "ranking.csv")
     for name, table_of in _DETAILS.items():
         parts = [
             table.assign(benchmark=each.benchmark.name, simulated=each.benchmark.simulated)
@@ -78,12 +81,24 @@ def write_tables(folder: Path, results: Sequence[Scored]) -> None:
             write_csv(table[["benchmark", *table.columns.drop("benchmark")]], folder / name)
 
 
+def _overall_section(results: Sequence[Scored], suite: Suite | None) -> Section:
+    first, *more = overview.overall_verdict(results)
+    blocks: list[Block] = [
+        Paragraph(first, prominent=True),
+        *overview.overall_blocks(results),
+        *map(Paragraph, [*more, *(suite.notes if suite else ())]),
+        overview.contents_table(results),
+    ]
+    return Section("All benchmarks", blocks)
+
+
 def score_section(scored: Scored) -> Section:
     benchmark = scored.benchmark
     (first, *more), pictures = findings(scored), _pictures(scored)
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
         *pictures[:1],
+        *overview.ranking_pictures(scored),
         *([Paragraph(" ".join(more))] if more else []),
         *([Table(ranking_rows(scored), ranking_caption(scored))] if scored.is_ranked else []),
         Paragraph(f"Data: {benchmark.source}."),

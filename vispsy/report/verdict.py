@@ -1,27 +1,27 @@
 """A benchmark's result as people read it: plain sentences, and one ranked table."""
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from vispsy._shared.messages import counted
 from vispsy.report.observers import significant
 from vispsy.report.page import number
-from vispsy.scoring.links import LINKS, Offset
-from vispsy.scoring.scores import baselines
+from vispsy.scoring.benchmark import Benchmark, condition_columns
+from vispsy.scoring.links import Line, Offset
+from vispsy.scoring.scores import baselines, sampling
 from vispsy.scoring.scores.comparisons import Contest
-from vispsy.scoring.scores.ranking import Scored, is_miss, ranked
+from vispsy.scoring.scores.ranking import Scored, is_miss
 from vispsy.statistics.observers import FEWEST_CONDITIONS
+from vispsy.statistics.series import describe_condition
 
-_NAMES = {
-    baselines.CONSTANT: "a constant",
-    baselines.LUMINANCE: "plain luminance",
-    baselines.ENERGY: "contrast energy",
-    baselines.OTHERS: "the other observers",
-    baselines.NEIGHBOURS: "the data in the other conditions",
-}
+_NAMES = {baselines.CONSTANT: "a constant", baselines.PHOTOMETER: "a photometer with a gamma"}
+KEY = "Explained: 1 is right up to the noise, and 0 is no better than the null. * beats the null."
+_MOST_NAMED = 3
+# A rank correlation this far above r shows a curve that a line cannot follow.
+_BENT = 0.1
 
 
 def verdict(scored: Scored) -> str:
@@ -30,125 +30,188 @@ def verdict(scored: Scored) -> str:
 
 def findings(scored: Scored) -> list[str]:
     """The result first, and then what it rests on."""
-    return marked_if_simulated(scored, _ranked(scored) if scored.is_ranked else _unranked(scored))
+    return marked_if_simulated(scored, _ranked(scored) if scored.contest else _unranked(scored))
 
 
 def marked_if_simulated(scored: Scored, sentences: list[str]) -> list[str]:
     mark = "These data are simulated, not from people. " * scored.benchmark.simulated
-    return [mark + sentences[0], *sentences[1:]]
+    return [mark + sentences[0], *filter(None, sentences[1:])]
 
 
 def model_label(row: Any) -> str:
     """The model of a row of scores, marked if its parameters were fitted."""
-    return row.model + (" (fitted, in-sample)" if row.in_sample else " (fitted)" * row.fitted)
+    if row.in_sample:
+        return f"{row.model} (fitted, {'held out' if row.held_out else 'in-sample'})"
+    return row.model + " (fitted)" * row.fitted
 
 
 def correlation(r: float) -> str:
     """With a third decimal near 1, where two would hide what is left to explain."""
-    return number(r, 3 if r > 0.99 else 2)
+    return number(r, 3 if 0.99 < r < 0.9995 else 2)
 
 
-def against_baselines(scored: Scored, row: Any, subject: str) -> list[str]:
-    """One plain sentence on whether a model beats the best baseline, and then the figures."""
-    contest, measure = scored.contest, scored.benchmark.measure
+def share(explained: float) -> str:
+    return significant(explained) if explained < -9.95 else correlation(explained)
+
+
+def share_interval(row: Any) -> str:
+    low, high = row.explained_low, row.explained_high
+    return "–" if math.isnan(low) else f"{share(low)} to {share(high)}"
+
+
+def baseline_name(name: str) -> str:
+    return _NAMES.get(name, name.strip("()"))
+
+
+def listing(names: Sequence[str]) -> str:
+    """A few by name, and the number of the rest."""
+    rest = len(names) - _MOST_NAMED
+    *first, last = [*names[:_MOST_NAMED], *[f"{rest} more"] * (rest > 0)]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def against_null(scored: Scored, row: Any, subject: str) -> list[str]:
+    """Whether a model beats the null, and then how much it explains."""
+    contest, link = scored.contest, scored.benchmark.measure.link
     assert contest is not None
-    unreached = [_unreached(scored, row, "It")] * bool(row.unreached)
-    if row.n < FEWEST_CONDITIONS or is_miss(scored.benchmark, row.unreached):
-        figures = _figures(scored, row) if row.n >= FEWEST_CONDITIONS else []
-        return [_unreached(scored, row, subject), *figures]
-    best, doubt = row.best_baseline, []
-    if row.direction == "wrong":
-        finding = "does not predict the observers: it runs in the wrong direction"
-    elif row.beats_baseline:
-        finding = f"beats the best baseline, {_NAMES[best]}"
-    elif contest.beats(best, row.model):
-        finding = f"does worse than the best baseline, {_NAMES[best]}"
-    elif contest.leads(row.model, best):
-        finding = f"is ahead of the best baseline, {_NAMES[best]}, but is not shown to beat it"
-        doubt = [_doubt(scored, contest, row.model, best)]
+    if math.isnan(row.error):
+        return [_unreached(scored, row, subject)]
+    null, size = f"the null, {baseline_name(contest.null)}", _error(scored, row)
+    if not contest.has_effect:
+        doubt = "is not shown to miss these data, so there is nothing to explain"
+        return [f"{subject} cannot beat {null}: that {doubt}.", size]
+    if row.beats_baseline:
+        finding = f"beats {null}"
+    elif row.direction == "wrong" and not link.in_same_unit:
+        finding = f"does not beat {null}: it runs in the wrong direction"
+    elif contest.beats(contest.null, row.model):
+        finding = f"does worse than {null}"
+    elif row.explained >= 0.005:
+        finding = f"is ahead of {null}, but is not shown to beat it"
     else:
-        finding = f"does not beat the best baseline, {_NAMES[best]}"
-    shown = (
-        correlation(contest.score(best))
-        if measure.link.statistic == "r"
-        else _amount(contest.score(best), measure.unit)
-    )
-    context = f"The best baseline's {'r' if measure.link.statistic == 'r' else 'error'} is {shown}"
-    if row.gap_closed > 0:
-        share = f"{row.gap_closed:.0%}" if row.gap_closed < 1 else "all"
-        context += f", and the model closes {share} of the gap from it to the noise ceiling"
-    elif math.isnan(row.ceiling):
-        context += "; the noise ceiling is not known"
-    elif row.gap_closed <= 0:
-        context += ", so the model closes none of the gap from it to the noise ceiling"
-    beaten = [
-        _NAMES[each]
-        for each in scored.baselines["model"]
-        if contest.beats(row.model, each, len(scored.scores))
-    ]
-    lesser = [f"It does beat {' and '.join(beaten)}."] * bool(beaten and not row.beats_baseline)
+        finding = f"does not beat {null}"
+    interval = "" if math.isnan(row.explained_low) else f" (95% interval {share_interval(row)})"
     return [
         f"{subject} {finding}.",
-        *_figures(scored, row),
-        f"{context}.",
-        *doubt,
-        *lesser,
-        *unreached,
+        f"It explains {share(row.explained)} of what the null misses{interval}.",
+        size,
+        *_rivals(contest, row),
+        *[_unreached(scored, row, "It")] * bool(row.unreached),
     ]
 
 
-def _doubt(scored: Scored, contest: Contest, model: str, other: str) -> str:
-    """Why a lead is not yet a win."""
-    count, sign = len(scored.scores), 1 if contest.statistic == "r" else -1
-    for units, figures in contest.differences(model, other, count).items():
-        lead, *ends = (sign * each for each in figures)
-        if min(ends) <= 0:
-            low, high = map(significant, sorted(ends))
-            allowing = f", allowing for {count} models" * (count > 1)
-            return (
-                f"Its lead of {significant(lead)} has a 95% interval of {low} to {high} over "
-                f"{units}{allowing}."
-            )
-    return "These data give no interval on its lead."
+def against_noise(scored: Scored, row: Any) -> list[str]:
+    """Whether and where a model still misses, and of whom the tests speak."""
+    contest, benchmark = scored.contest, scored.benchmark
+    assert contest is not None
+    units, people = contest.sampling.units, len(benchmark.observer_names)
+    if units == sampling.CONDITIONS:
+        count = sampling.families_of(benchmark).count
+        enough = count >= FEWEST_CONDITIONS
+        can = "ask only" if enough else f"take {FEWEST_CONDITIONS} families of conditions, and ask"
+        return [
+            "These data have no errors, so nothing can be shown of these very conditions. The "
+            f"tests {can} whether a lead would hold in others of their kind."
+        ]
+    scope = {
+        sampling.OBSERVERS: f"The tests are over {people} observers.",
+        sampling.ERRORS: "The tests take the published standard errors as independent.",
+        sampling.TRIALS: "The tests are over trials, and so speak of these people only.",
+    }[units]
+    if math.isnan(row.error):
+        return [scope]
+    if not row.misfit:
+        return ["It is not shown to miss by more than the noise.", scope]
+    residuals, is_large = contest.residuals(row.model)
+    worst = [each for each in np.argsort(-np.abs(residuals)) if is_large[each]]
+    where = ", though in no one condition clearly"
+    if worst:
+        most = "most in " * (len(worst) > 1) + condition_name(benchmark, worst[0])
+        where = f" in {len(worst)} of {row.n} conditions: {most}"
+    return [f"It misses by more than the noise{where}.", scope]
+
+
+def elsewhere(scored: Scored, model: str, other: str | None = None) -> list[str]:
+    """The second question, where the conditions are a sample."""
+    contest = scored.elsewhere
+    if contest is None or sampling.families_of(scored.benchmark).count < FEWEST_CONDITIONS:
+        return []
+    rivals = {contest.null: "the null"} | ({other: other} if other else {})
+    answers = [
+        f"{'would' if contest.beats(model, rival) else 'is not shown to'} beat {name}"
+        for rival, name in rivals.items()
+    ]
+    return [f"In other conditions of this kind, {model} {', and '.join(answers)}."]
+
+
+def condition_name(benchmark: Benchmark, row: int) -> str:
+    columns = condition_columns(benchmark)
+    naming = [k for k in columns if columns[k].is_unique and columns[k].map(type).eq(str).all()]
+    varying = [k for k in columns if columns[k].nunique() > 1 and k not in ("condition", "step")]
+    return describe_condition(columns.iloc[[row]][naming[:1] or varying].to_dict("records")[0])
 
 
 def _ranked(scored: Scored) -> list[str]:
-    best, *rest = scored.scores.itertuples()
-    label = model_label(best)
-    subject = f"Of {len(scored.scores)} models, {label} ranks first, and it" if rest else label
-    by = scored.benchmark.measure.link.statistic
-    if rest and np.isclose(getattr(best, by), getattr(rest[0], by), 1e-6, 0, equal_nan=True):
-        subject = f"No model ranks first: {label} ties with {model_label(rest[0])}. It"
-    sentences = against_baselines(scored, best, subject)
-    sentences += ["It was fitted to these data, so that score flatters it."] * best.in_sample
-    if rest and not is_miss(scored.benchmark, rest[0].unreached):
-        assert scored.contest is not None
-        is_clear = scored.contest.beats(best.model, rest[0].model)
-        told = "can be told apart" if is_clear else "cannot be told apart on these data"
-        sentences.append(f"The two best, {best.model} and {rest[0].model}, {told}.")
-    return sentences + [_unreached(scored, row, row.model) for row in rest if row.unreached]
+    ranked = list(scored.scores.dropna(subset="rank").itertuples())
+    apart = list(scored.scores["model"][scored.scores["rank"].isna()])
+    unfair = (
+        [f"No rank for {listing(apart)}: fitted to these data, which flatters it."] if apart else []
+    )
+    if not ranked:
+        return ["No model is ranked: a score in sample earns no rank.", *unfair]
+    best, second = ranked[0], ranked[1] if ranked[1:] else None
+    subject = label = model_label(best)
+    if second and np.isclose(best.error, second.error, 1e-6, 0):
+        subject = f"No model ranks first: {label} ties with {model_label(second)}. It"
+    elif second:
+        subject = f"Of {len(ranked)} models, {label} ranks first, and it"
+    sentences = against_null(scored, best, subject)
+    if second and not math.isnan(second.error):
+        told = "can be told apart" if second.behind_best else "cannot be told apart on these data"
+        sentences.append(f"The two best, {best.model} and {second.model}, {told}.")
+    sentences += against_noise(scored, best)
+    if not math.isnan(best.error):
+        sentences += elsewhere(scored, best.model, second.model if second else None)
+    sentences += [_unreached(scored, row, row.model) for row in ranked[1:] if row.unreached]
+    return [*sentences, *unfair, *_curve_hint(scored)]
 
 
-def _figures(scored: Scored, row: Any) -> list[str]:
+def _rivals(contest: Contest, row: Any) -> list[str]:
+    """Those baselines that explain something themselves."""
+    others = (baselines.LUMINANCE, baselines.ENERGY, baselines.NEIGHBOURS)
+    return [
+        f"It {'beats' if contest.beats(row.model, name) else 'is not shown to beat'} "
+        f"{baseline_name(name)}, which explains {share(contest.explained(name)[0])}."
+        for name in others
+        if name in contest.contenders and row.beats_baseline and contest.beats(name, contest.null)
+    ]
+
+
+def _curve_hint(scored: Scored) -> list[str]:
+    scores, measure = scored.scores, scored.benchmark.measure
+    bent = scores["model"][(scores["spearman"] > 0.8) & (scores["spearman"] - scores["r"] > _BENT)]
+    if bent.empty or not (isinstance(measure.link, Line) or measure.link.no_effect == 0):
+        return []
+    return [
+        f"The ranks agree better than r for {listing(list(bent))}. If the observers' scale may be "
+        'curved, score them with link = "monotone".'
+    ]
+
+
+def _error(scored: Scored, row: Any) -> str:
     measure = scored.benchmark.measure
-    r, low, high = map(correlation, (row.r, row.r_low, row.r_high))
-    of_r = f"Its r is {r} (95% interval {low} to {high})"
-    if math.isnan(row.r):
-        of_r = "It has no r, as its prediction or the data are the same in every condition"
-    if not math.isnan(row.ceiling + row.r):
-        of_r += f", against a noise ceiling of {correlation(row.ceiling)}"
+    if math.isnan(row.rmse):
+        return ""
     error = f"Its RMS error is {_amount(row.rmse, measure.unit)}"
-    if isinstance(measure.link, Offset):
+    if isinstance(measure.link, Offset) and not math.isnan(row.rmse_raw):
         offset, raw = (_amount(each, measure.unit) for each in (row.intercept, row.rmse_raw))
         error += f" after a fitted offset of {offset}, and {raw} without it"
-    else:
-        error += " after the fitted link" if measure.link.free_values else ", with no link fitted"
-    return [f"{of_r}.", f"{error}."][:: 1 if measure.link.statistic == "r" else -1]
+    return f"{error}."
 
 
 def _unreached(scored: Scored, row: Any, subject: str) -> str:
     count = f"{row.unreached} of the {row.n + row.unreached} conditions"
-    if is_miss(scored.benchmark, row.unreached):
+    if is_miss(scored.benchmark.measure.link, row.unreached):
         return (
             f"{subject} fails in {count}, where its threshold is not reached at any level that "
             "can be shown. Its figures leave those out, and so flatter it."
@@ -183,29 +246,34 @@ def _unranked(scored: Scored) -> list[str]:
     return sentences
 
 
-def ranking_rows(scored: Scored) -> list[dict[str, Any]]:
-    """It is empty where no model can be ranked."""
-    if not scored.is_ranked:
+def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, Any]]:
+    """The models and then the baselines, of which a brief table has the null alone.
+
+    The columns that matter most come first. It is empty where no model can be ranked.
+    """
+    if scored.contest is None:
         return []
-    scores, digits = scored.scores, error_digits(scored)
-    ranks = {model: rank for rank, model in enumerate(scores["model"], start=1)}
-    together = pd.concat([scored.baselines, scores]).to_dict("records")
-    has_link, has_signs = scored.benchmark.measure.link.free_values, scores["signs"].notna().any()
-    rows = []
-    for row in ranked(scored.benchmark, together).itertuples():
+    scores, digits, link = scored.scores, error_digits(scored), scored.benchmark.measure.link
+    others = scored.baselines.assign(rank=math.nan).head(1 if is_brief else None)
+    rows, knows_noise = [], scored.contest.sampling.knows_noise
+    for row in (*scores.itertuples(), *others.itertuples()):
+        is_model = row.model in scored.links
+        is_wrong = is_model and row.direction == "wrong"
+        is_tested = row.misfit or (knows_noise and not math.isnan(row.error))
         cells = {
-            "Rank": ranks.get(row.model, ""),
-            "Model": model_label(row)
-            + " (wrong direction)" * (row.direction == "wrong" and row.model in ranks),
+            "Rank": "" if math.isnan(row.rank) else int(row.rank),
+            "Model": model_label(row) + " (wrong direction)" * is_wrong,
+            "Explained": share(row.explained) + "*" * row.beats_baseline,
+            "95% interval": share_interval(row),
+            "Behind": _yes(row.behind_best) if row.rank > 1 else "",
+            "Misfit": _yes(row.misfit) if is_tested else "–",
             "r": correlation(row.r),
-            "95% interval": "–"
-            if math.isnan(row.r_low)
-            else f"{correlation(row.r_low)} to {correlation(row.r_high)}",
             "RMSE": number(row.rmse, digits),
         }
-        if has_link:
-            cells |= {"Link": link_text(row), "Without link": number(row.rmse_raw, digits)}
-        if has_signs:
+        if link.free_values and not is_brief:
+            cells["Link"] = link_text(scored, row.model)
+            cells |= {"Without link": number(row.rmse_raw, digits)} if link.in_same_unit else {}
+        if scores["signs"].notna().any() and not is_brief:
             cells["Right signs"] = "–" if math.isnan(row.signs) else f"{row.signs:.0f} of {row.n}"
         if scores["unreached"].any():
             cells["Left out"] = row.unreached
@@ -215,23 +283,29 @@ def ranking_rows(scored: Scored) -> list[dict[str, Any]]:
 
 def ranking_caption(scored: Scored) -> str:
     benchmark, measure = scored.benchmark, scored.benchmark.measure
-    ceiling = "not known" if math.isnan(benchmark.ceiling) else correlation(benchmark.ceiling)
-    by = "r" if measure.link.statistic == "r" else "the root mean square error, RMSE"
     unit = f"share {measure.unit}" if measure.unit.startswith("of ") else measure.unit
+    ceiling = f" The noise ceiling on r is {correlation(benchmark.ceiling)}."
     return (
-        f"{benchmark.conditions['scored'].sum()} conditions, ranked by {by}. The errors' unit is "
-        f"“{unit}”. {measure.link.method} Names in brackets are baselines. The noise "
-        f"ceiling, the best r that these data allow, is {ceiling}."
+        f"{counted(benchmark.conditions['scored'].sum(), 'condition')}, ranked by the "
+        f"{measure.link.loss_name}. {KEY} Behind: shown to be worse than the first. Misfit: misses "
+        f"by more than the noise. The RMSE's unit is “{unit}”. {measure.link.method} Names in "
+        "brackets are baselines, and the first of them is the null."
+        + ceiling
+        * (not math.isnan(benchmark.ceiling))
     )
 
 
-def link_text(row: Any) -> str:
+def link_text(scored: Scored, model: str) -> str:
     """The fitted link as a formula in the model's readout, x."""
-    link = replace(LINKS[row.link], intercept=row.intercept, slope=row.slope)
-    return "–" if math.isnan(row.slope) else link.describe(significant)
+    link = scored.links.get(model)
+    return "–" if link is None or math.isnan(link.slope) else link.describe(significant)
 
 
 def error_digits(scored: Scored) -> int:
     """Decimals for an error in the data's unit: three figures of the data's own spread."""
     size = scored.benchmark.conditions.query("scored")["observed"].std(ddof=0)
     return max(2, 2 - math.floor(math.log10(size))) if size > 1e-9 else 2
+
+
+def _yes(answer: bool) -> str:
+    return "yes" if answer else "no"

@@ -3,12 +3,13 @@
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from vispsy._shared.messages import Note
 from vispsy.data.row_stimulus import DrawnFrom
@@ -27,7 +28,8 @@ STATISTICS = ["observed", "se", "weight", "scored"]
 class Measure:
     """What was observed, which `kinds` of model predict it, and through what link.
 
-    It `is_signed` if it is a difference, so that 0 means no effect.
+    It `is_signed` if it is a difference, so that 0 means no effect, and `is_set` if the observer
+    and the model turn the same dial.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Measure:
     default_models: Sequence[str] = ("inrf",)
     notes: Sequence[Note] = ()
     is_signed: bool = False
+    is_set: bool = False
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})"
@@ -68,6 +71,12 @@ class Benchmark:
         observers: each observer's own `observed`, a column each and a row per condition, with
             NaN where one was not tested. None if only the group's figures are known.
         trials, between: how those make the group's results: see `Results`.
+        within: the variance of each observer's result, from their own trials, and its degrees of
+            freedom. Both are shaped as `observers`.
+        trial_rounds: the means without each group of trials in turn, where conditions share noise.
+        people: how many observers are behind published means, if that is known.
+        families: a number for each condition. Those with the same one are resampled together.
+        is_sample: whether the conditions stand for others of their kind.
         trace: what tells whether a model was fitted to these data.
         psychometric: the psychometric functions behind `observed`, if there are any.
         tables: what else the task found for each observer, by a file's name.
@@ -87,6 +96,11 @@ class Benchmark:
     observers: pd.DataFrame | None = None
     trials: Array | None = None
     between: bool = False
+    within: tuple[Array, Array] | None = None
+    trial_rounds: Array | None = None
+    people: int | None = None
+    families: NDArray[np.intp] | None = None
+    is_sample: bool = False
     trace: Trace = field(default_factory=Trace)
     psychometric: Sequence[Series] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -98,6 +112,29 @@ class Benchmark:
     notes: Sequence[Note] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     recipe: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def observer_names(self) -> list[str]:
+        return [] if self.observers is None else list(self.observers)
+
+    @property
+    def observed(self) -> Array:
+        return self.conditions["observed"].to_numpy(float)
+
+    @property
+    def weights(self) -> Array:
+        """0 for a condition that is not scored."""
+        return self.conditions["weight"].to_numpy(float) * self.conditions["scored"].to_numpy(bool)
+
+    @property
+    def noise_of_means(self) -> tuple[Array, Array]:
+        """Each mean's variance for these people, or as published, and its degrees of freedom."""
+        if self.results is None or self.within is None:
+            variance = self.conditions["se"].to_numpy(float) ** 2
+            return variance, np.full(len(variance), max((self.people or math.inf) - 1, 1.0))
+        tested = np.isfinite(self.results.values)
+        variance, freedom = (np.where(tested, each, 0).sum(axis=1) for each in self.within)
+        return variance / np.maximum(tested.sum(axis=1), 1) ** 2, freedom
 
     @property
     def results(self) -> Results | None:
@@ -112,15 +149,20 @@ class Benchmark:
         kept = jackknife.kept(count := self.results.values.shape[1])
         return self.results.means_of(kept)[np.arange(count) % len(kept)]
 
-    @property
-    def best_possible(self) -> float:
-        """The ceiling, as the measure's statistic: for an RMSE, the noise in the group's means."""
-        spread = self.conditions.query("scored")["observed"].std(ddof=0)
-        return (
-            self.ceiling
-            if self.measure.link.statistic == "r"
-            else spread * math.sqrt(1 - self.ceiling**2)
+    def of_observer(self, name: str) -> "Benchmark":
+        """One observer's results. A condition that they did not see is not scored."""
+        assert self.observers is not None
+        place = [self.observer_names.index(name)]
+        own, conditions = self.observers[name], self.conditions
+        trials = None if self.trials is None else self.trials[:, place]
+        conditions = conditions.assign(
+            observed=own.fillna(conditions["observed"]),
+            weight=conditions["weight"] if trials is None else np.nan_to_num(trials[:, 0]),
+            scored=conditions["scored"] & own.notna(),
         )
+        within = self.within and (self.within[0][:, place], self.within[1][:, place])
+        alone = {"observers": own.to_frame(), "trials": trials, "trial_rounds": None}
+        return replace(self, conditions=conditions, within=within, **alone)
 
     @property
     def record(self) -> dict[str, Any]:

@@ -1,24 +1,26 @@
-"""The link from a model's readout to the observers' scale, fitted with statsmodels.
+"""The link from a model's readout to the observers' scale, and the loss that it is fitted by.
 
 A link must not be able to absorb the effect under test, so each task takes the one with the
-fewest free values that its units allow.
+fewest free values that its units allow. Links are fitted again in every round of a jackknife, so
+they are solved directly; the tests hold them to statsmodels' fits.
 """
 
 import math
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 import numpy as np
-from scipy.special import ndtr, ndtri
-from statsmodels.regression.linear_model import WLS
+from scipy.optimize import brentq, nnls
+from scipy.special import erfcx, ndtr, ndtri, rel_entr
 
 from vispsy.statistics import jackknife
-from vispsy.statistics.observers import varies
+from vispsy.statistics.observers import FEWEST_CONDITIONS, varies
 from vispsy.stimulus import Array
 
 Format = Callable[[float], str]
+SUREST = 1 - 1e-15
+"""No share is predicted nearer to 0 or 1, where one answer would have no likelihood."""
 
 
 @dataclass(frozen=True)
@@ -27,15 +29,18 @@ class Link:
 
     Attributes:
         name, method: its word in a recipe, and its sentence in a report.
+        fewest_conditions: with fewer, it could pass through them all.
         in_same_unit: whether readouts are in the observers' unit already.
         no_effect: what it makes of a readout of 0, if that is fixed.
         is_for_shares: whether the data are shares of choices, and each weight a number of trials.
-        statistic: what decides the rank. A free line leaves only the shape to the model.
+        statistic: the plain figure that describes a fit. A free line leaves only the shape.
     """
 
     name: ClassVar[str]
     method: ClassVar[str]
+    loss_name: ClassVar[str] = "mean squared error"
     free_values: ClassVar[int] = 1
+    fewest_conditions: ClassVar[int] = FEWEST_CONDITIONS
     in_same_unit: ClassVar[bool] = False
     no_effect: ClassVar[float | None] = None
     is_for_shares: ClassVar[bool] = False
@@ -52,23 +57,29 @@ class Link:
         """A falling link explains nothing, and is given no slope."""
         raise NotImplementedError
 
+    def tangents(self, predicted: Array) -> list[Array]:
+        """How each of its fitted values moves the predictions."""
+        raise NotImplementedError
+
     def describe(self, number: Format) -> str:
         """As a formula in the readout, x."""
         raise NotImplementedError
 
     def constant(self, observed: Array, weights: Array) -> "Link":
         """The best prediction that ignores the readout."""
-        return Line(float(np.average(observed, weights=weights)), 0.0)
+        return Line(_mean(observed, weights), 0.0)
 
-    def loss(self, predicted: Array, observed: Array, weights: Array) -> float:
-        """What `fit` minimises."""
-        return float(weights @ np.square(observed - self(predicted)))
+    def losses(self, linked: Array, observed: Array) -> Array:
+        """Each condition's. Their weighted mean is what links, ranks and fits all minimise."""
+        return np.square(observed - linked)
 
-    def aic(self, predicted: Array, observed: Array, weights: Array) -> float:
-        """Less a term that a link shares with its constant. A perfect fit has −∞."""
-        loss = self.loss(predicted, observed, weights)
-        free = self.free_values if self.slope else 1  # A constant has one.
-        return len(observed) * math.log(loss) + 2 * free if loss else -math.inf
+    def precision(self, linked: Array) -> Array:
+        """Half the curvature of each loss."""
+        return np.ones(len(linked))
+
+    def aic(self, loss: float, weights: Array, free: int) -> float:
+        """Less a term that all predictions share. A perfect fit has −∞."""
+        return np.count_nonzero(weights) * math.log(loss) + 2 * free if loss else -math.inf
 
     def compared(self, predicted: Array) -> Array:
         """The readout as r takes it: centred, and 0 if it does not vary."""
@@ -78,6 +89,10 @@ class Link:
 
     def between_observers(self) -> "Link":
         """The link from one observer's results to the others'."""
+        return self
+
+    def for_signed(self) -> "Link":
+        """The link for a difference, whose sign is only a matter of naming."""
         return self
 
     def held_out(self, predicted: Array | None, observed: Array, weights: Array) -> Array:
@@ -103,6 +118,9 @@ class Identity(Link):
     def fit(self, predicted: Array, observed: Array, weights: Array) -> Link:
         return Identity(0.0, 1.0)
 
+    def tangents(self, predicted: Array) -> list[Array]:
+        return []
+
     def describe(self, number: Format) -> str:
         return "–"
 
@@ -113,7 +131,10 @@ class Offset(Link):
     in_same_unit = True
 
     def fit(self, predicted: Array, observed: Array, weights: Array) -> Link:
-        return Offset(float(np.average(observed - predicted, weights=weights)), 1.0)
+        return Offset(_mean(observed - predicted, weights), 1.0)
+
+    def tangents(self, predicted: Array) -> list[Array]:
+        return [np.ones(len(predicted))]
 
     def describe(self, number: Format) -> str:
         return f"x {self._shift()}"
@@ -125,9 +146,10 @@ class Proportional(Link):
     no_effect = 0.0
 
     def fit(self, predicted: Array, observed: Array, weights: Array) -> Link:
-        scale = np.abs(predicted).max()
-        slope = WLS(observed, predicted / scale, weights).fit().params[0] / scale if scale else 0
-        return Proportional(0.0, max(float(slope), 0.0))
+        return Proportional(0.0, max(_factor(predicted, observed, weights), 0.0))
+
+    def tangents(self, predicted: Array) -> list[Array]:
+        return [self(predicted)] if self.slope else []
 
     def describe(self, number: Format) -> str:
         return f"{number(self.slope)} x"
@@ -146,19 +168,81 @@ class Line(Link):
         """The best line, whatever the sign of its slope."""
         if not varies(predicted):
             return self.constant(observed, weights)
-        # Standardised, because a readout may be of any size, and tiny ones would lose their digits.
-        centre, scale = predicted.mean(), predicted.std()
-        design = np.column_stack([np.ones(len(observed)), (predicted - centre) / scale])
-        level, rise = WLS(observed, design, weights=weights).fit().params
-        return Line(float(level - rise / scale * centre), float(rise / scale))
+        centre, level = _mean(predicted, weights), _mean(observed, weights)
+        slope = _factor(predicted - centre, observed - level, weights)
+        return Line(level - slope * centre, slope)
+
+    def tangents(self, predicted: Array) -> list[Array]:
+        return [np.ones(len(predicted)), *([self(predicted)] if self.slope else [])]
 
     def describe(self, number: Format) -> str:
         return f"{number(self.slope)} x {self._shift()}"
 
 
+@dataclass(frozen=True)
+class Monotone(Link):
+    """A quadratic spline whose `slopes` at the least, median and greatest readout are not negative.
+
+    `slope` is their mean. An odd one passes through 0, and treats the two signs alike.
+    """
+
+    name = "monotone"
+    method = "Each model's link is a fitted smooth curve that never falls."
+    free_values, fewest_conditions, statistic = 4, 6, "r"
+
+    is_odd: bool = False
+    knots: tuple[float, ...] = (0.0, 1.0)
+    slopes: tuple[float, ...] = (math.nan, math.nan)
+
+    def __call__(self, predicted: Array) -> Array:
+        return self.intercept + np.array(self.slopes) @ self._basis(predicted)
+
+    def fit(self, predicted: Array, observed: Array, weights: Array) -> Link:
+        sizes = np.abs(predicted) if self.is_odd else predicted
+        knots = np.array([0 if self.is_odd else sizes.min(), np.median(sizes), sizes.max()])
+        level = 0.0 if self.is_odd else _mean(observed, weights)
+        if not varies(knots):
+            return Monotone(level, 0.0, self.is_odd, slopes=(0.0, 0.0))
+        curve = replace(self, knots=tuple(np.unique(knots).tolist()))
+        basis, root = curve._basis(predicted) / np.ptp(knots), np.sqrt(weights)
+        centre = np.zeros(len(basis)) if self.is_odd else basis @ weights / weights.sum()
+        rises = nnls(((basis - centre[:, None]) * root).T, (observed - level) * root)[0]
+        slopes = rises / np.ptp(knots)
+        intercept = float(level - rises @ centre)
+        return replace(curve, intercept=intercept, slope=slopes.mean(), slopes=tuple(slopes))
+
+    def tangents(self, predicted: Array) -> list[Array]:
+        pieces = zip(self.slopes, self._basis(predicted), strict=True)
+        level = [] if self.is_odd else [np.ones(len(predicted))]
+        return [*level, *(slope * piece for slope, piece in pieces if slope)]
+
+    def describe(self, number: Format) -> str:
+        return "a rising curve" if self.slope else "flat"
+
+    def compared(self, predicted: Array) -> Array:
+        return super().compared(self(predicted) if self.slope > 0 else predicted)
+
+    def for_signed(self) -> Link:
+        return replace(self, is_odd=True)
+
+    def _basis(self, predicted: Array) -> Array:
+        """For each knot, the integral of a slope that is 1 there and falls to 0 at the next."""
+        x, knots = np.where(np.isfinite(predicted), predicted, np.nan), np.array(self.knots)
+        size = np.abs(x) if self.is_odd else x
+        widths = np.diff(knots)[:, None]
+        along = np.clip(size - knots[:-1, None], 0, widths)
+        basis = np.zeros((len(knots), len(x)))
+        basis[1:] += along**2 / widths / 2
+        basis[:-1] += along - along**2 / widths / 2
+        basis[0] += np.minimum(size - knots[0], 0)
+        basis[-1] += np.maximum(size - knots[-1], 0)
+        return basis * np.sign(x) if self.is_odd else basis
+
+
 class Probit(Link):
     name = "probit"
     method = "Each model's link is a cumulative normal, Φ, of its readout times a fitted factor."
+    loss_name = "deviance per trial"
     no_effect = 0.5
     is_for_shares = True
 
@@ -166,33 +250,40 @@ class Probit(Link):
         return ndtr(super().__call__(predicted))
 
     def fit(self, predicted: Array, observed: Array, weights: Array) -> Link:
-        from statsmodels.genmod.families import Binomial, links
-        from statsmodels.genmod.generalized_linear_model import GLM
+        scale = float(np.abs(predicted).max()) or 1.0
+        x, (shares, trials) = predicted / scale, _with_doubt(observed, weights)
 
-        if not (scale := np.abs(predicted).max()):
+        def rise(slope: float) -> float:
+            """Of the log likelihood. 1 / erfcx is φ / Φ, but for a factor."""
+            z = slope * x / math.sqrt(2)
+            return float((trials * x) @ (shares / erfcx(-z) - (1 - shares) / erfcx(z)))
+
+        if rise(0) <= 0:
             return Probit(0.0, 0.0)
-        shares, trials = _with_doubt(observed, weights)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Perfect separation")  # Said of any exact fit.
-            fit = GLM(shares, predicted / scale, Binomial(links.Probit()), var_weights=trials).fit()
-        return Probit(0.0, max(float(fit.params[0] / scale), 0.0))
+        high = 4.0
+        while rise(high) > 0:
+            high *= 4
+        return Probit(0.0, brentq(rise, 0, high, xtol=1e-11) / scale)
+
+    def tangents(self, predicted: Array) -> list[Array]:
+        z = super().__call__(predicted)
+        return [z * np.exp(-(z**2) / 2)] if self.slope else []
 
     def describe(self, number: Format) -> str:
         return f"Φ({number(self.slope)} x)"
 
     def constant(self, observed: Array, weights: Array) -> Link:
-        shares, trials = _with_doubt(observed, weights)
-        return Probit(float(ndtri(np.average(shares, weights=trials))), 0.0)
+        return Probit(float(ndtri(_mean(*_with_doubt(observed, weights)))), 0.0)
 
-    def loss(self, predicted: Array, observed: Array, weights: Array) -> float:
-        """The binomial deviance."""
-        shares, trials = _with_doubt(observed, weights)
-        p = np.clip(self(predicted), 1e-15, 1 - 1e-15)
-        terms = shares * np.log(shares / p) + (1 - shares) * np.log((1 - shares) / (1 - p))
-        return float(2 * trials @ terms)
+    def losses(self, linked: Array, observed: Array) -> Array:
+        p = np.clip(linked, 1 - SUREST, SUREST)
+        return np.maximum(2 * (rel_entr(observed, p) + rel_entr(1 - observed, 1 - p)), 0)
 
-    def aic(self, predicted: Array, observed: Array, weights: Array) -> float:
-        return self.loss(predicted, observed, weights) + 2 * self.free_values
+    def precision(self, linked: Array) -> Array:
+        return 1 / np.maximum(linked * (1 - linked), 1 - SUREST)
+
+    def aic(self, loss: float, weights: Array, free: int) -> float:
+        return loss * weights.sum() + 2 * free
 
     def compared(self, predicted: Array) -> Array:
         """Through the link, since shares saturate."""
@@ -204,7 +295,19 @@ class Probit(Link):
         return Identity()
 
 
-LINKS = {each.name: each() for each in (Identity, Offset, Proportional, Line, Probit)}
+LINKS = {each.name: each() for each in (Identity, Offset, Proportional, Line, Monotone, Probit)}
+
+
+def _mean(values: Array, weights: Array) -> float:
+    return float(values @ weights / weights.sum())
+
+
+def _factor(predicted: Array, observed: Array, weights: Array) -> float:
+    """Scaled first, because a readout may be of any size, and tiny ones would lose their digits."""
+    if not (scale := np.abs(predicted).max()):
+        return 0.0
+    x = predicted / scale
+    return float((weights * x) @ observed / ((weights * x) @ x) / scale)
 
 
 def _with_doubt(observed: Array, trials: Array) -> tuple[Array, Array]:

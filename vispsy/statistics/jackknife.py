@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy import stats
 
+from vispsy.statistics.estimate import critical_t
 from vispsy.stimulus import Array, Mask
 
 _MOST_ROUNDS = 100
@@ -21,20 +21,9 @@ def standard_error(rounds: Array) -> Array:
     return np.sqrt((len(rounds) - 1) * rounds.var(axis=0))
 
 
-def interval(values: Array, *, fitted: int = 0, tries: int = 1) -> tuple[float, float]:
-    """The 95% interval, from the figure in all the data and then in each round.
-
-    It allows for values that were `fitted` to the same units, and is widened to hold for all of so
-    many `tries` at once (Bonferroni).
-    """
-    rounds = len(values) - 1
-    if (freedom := rounds - 1 - fitted) < 1 or not np.isfinite(values).all():
+def interval(values: Array) -> tuple[float, float]:
+    """The 95% interval, from the figure in all the data and then in each round."""
+    if len(values) < 3 or not np.isfinite(values).all():
         return math.nan, math.nan
-    error = standard_error(values[1:]) * math.sqrt(rounds / (rounds - fitted))
-    fewer = math.inf
-    if fitted and rounds > 3 and error > 1e-9 * np.abs(values).max():
-        # Satterthwaite: a spread that a few units decide is known less well than their number says.
-        tails = stats.kurtosis((values[1:] - values[1:].mean()) / error, fisher=False, bias=False)
-        fewer = max(2, 2 * rounds / max(tails - (rounds - 3) / (rounds - 1), 1e-9))
-    reach = stats.t.ppf(1 - 0.025 / tries, min(freedom, fewer)) * error
+    reach = critical_t(len(values) - 2) * standard_error(values[1:])
     return float(values[0] - reach), float(values[0] + reach)

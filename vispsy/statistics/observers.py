@@ -69,26 +69,3 @@ def correlations(a: Array, b: Array) -> Array:
         )
         r = (a * b).sum(axis=-1) / np.sqrt((a * a).sum(axis=-1) * (b * b).sum(axis=-1))
     return np.where(count[..., 0] >= 3, r.clip(-1, 1), np.nan)
-
-
-def correlation_difference(
-    a: Array, b: Array, observed: Array, *, tries: int = 1
-) -> tuple[float, float, float]:
-    """The r of `a` less that of `b`, with Zou's (2007) interval. A flat one has an r of 0."""
-    if len(observed) < FEWEST_CONDITIONS:
-        return math.nan, math.nan, math.nan
-    found = np.array([correlations(*pair) for pair in ((a, observed), (b, observed), (a, b))])
-    first, second, between = np.nan_to_num(found).clip(-MOST_R, MOST_R)
-    reach = (
-        stats.norm.ppf(1 - 0.025 / tries) / math.sqrt(len(observed) - 3) * np.isfinite(found[:2])
-    )
-    both = np.array([first, second])
-    below, above = (np.abs(np.tanh(np.arctanh(both) + side * reach) - both) for side in (-1, 1))
-    shared = (between - first * second / 2) * (1 - first**2 - second**2 - between**2) + between**3
-    shared = np.clip(shared / ((1 - first**2) * (1 - second**2)), -1, 1)
-
-    def joint(one: float, other: float) -> float:
-        return math.sqrt(max(one**2 + other**2 - 2 * shared * one * other, 0))
-
-    gap = float(first - second)
-    return gap, gap - joint(below[0], above[1]), gap + joint(above[0], below[1])

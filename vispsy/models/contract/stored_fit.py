@@ -25,6 +25,19 @@ class Trace(BaseModel):
     series: list[str] = Field(default_factory=list)
 
 
+class HeldOutReadouts(BaseModel):
+    """A data set's readouts from the fit to all of it, and from the fit without each fold.
+
+    `fold` names each condition's fold, and is empty where the folds are observers. A readout that
+    is not finite is None.
+    """
+
+    checksum: str
+    fitted: list[float | None]
+    fold: list[str]
+    by_fold: dict[str, list[float | None]]
+
+
 class StoredFit(BaseModel):
     """`parameters` holds the fixed ones too, so that no change of a default changes the model."""
 
@@ -36,6 +49,7 @@ class StoredFit(BaseModel):
     simulated: bool
     versions: dict[str, str]
     data: dict[str, list[Trace]] = Field(default_factory=dict)
+    held_out: list[HeldOutReadouts] = Field(default_factory=list)
 
     def write(self, folder: Path) -> None:
         (folder / FIT_FILE).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")

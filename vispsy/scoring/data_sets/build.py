@@ -6,22 +6,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from vispsy._shared.messages import InputError, Note, counted, unknown
 from vispsy.data.files.table import left_out_notes
 from vispsy.data.observations import Observations, groups_of
 from vispsy.data.row_stimulus import TableStimuli
 from vispsy.lab.run_folder.reader import RunStimuli
-from vispsy.scoring.benchmark import Axes, Benchmark
+from vispsy.scoring.benchmark import Axes, Benchmark, Measure
 from vispsy.scoring.data_sets.recipe import About
 from vispsy.scoring.data_sets.trace import trace_of
 from vispsy.scoring.links import LINKS, Link
 from vispsy.scoring.readouts.readout import Questions, Readout
 from vispsy.scoring.readouts.runs import RunQuestions
 from vispsy.scoring.readouts.tables import TableQuestions
-from vispsy.scoring.tasks.task import Reduced, Task, variance_of_means
+from vispsy.scoring.tasks.task import Reduced, Task, freedom_of_means, variance_of_means
 from vispsy.statistics.group import Results, parts
-from vispsy.statistics.observers import noise_ceiling
+from vispsy.statistics.observers import FEWEST_CONDITIONS, FEWEST_OBSERVERS, noise_ceiling
 from vispsy.statistics.series import describe_condition
 from vispsy.stimulus import Array, Stimulus
 
@@ -30,6 +31,7 @@ _MOST_NAMES_ON_AXIS = 30
 MOST_CELLS = 5_000_000
 # A few observers' errors are too uncertain to weight by: one near 0 would decide the link.
 _FEWEST_TO_WEIGHT = 8
+_TRIAL_GROUPS = 10
 _UNEVEN = Note(
     "Not everyone saw each condition alike, so the group's results allow for each observer's "
     "overall level. They may differ from plain means."
@@ -47,7 +49,8 @@ def build_benchmark(
     keys, group, stimuli = task.columns(observations), observations.group, observations.stimuli
     measure = task.measure(observations)
     measure = replace(measure, link=_link(measure.link, about, name))
-    for column in (about.x, about.panel, about.batch, *about.unscored, *about.labels):
+    named = (about.x, about.panel, about.batch, about.families, *about.unscored, *about.labels)
+    for column in named:
         if column is not None and column not in keys:
             raise unknown(f"column of {name}", column, keys)
     count = observations.count(keys)
@@ -66,6 +69,11 @@ def build_benchmark(
     conditions["scored"] = task.scored(observations, conditions[keys])
     for column, cells in about.unscored.items():
         conditions["scored"] &= ~conditions[column].isin(cells)
+    measure = _with_sign(measure, conditions[conditions["scored"]]["observed"], name)
+    is_few = observers is not None and observers.shape[1] < FEWEST_OBSERVERS
+    rounds = None
+    if is_few and task.shares_noise:
+        rounds = _trial_rounds(reduced.used, task, conditions[keys])
     repeats = summary.repeats and summary.repeats.of(conditions["scored"].to_numpy())
     ceiling = noise_ceiling(repeats) if repeats else math.nan
     readout = task.readout(_questions(observations), observations, conditions) if stimuli else None
@@ -89,6 +97,11 @@ def build_benchmark(
         observers=observers,
         trials=summary.trials,
         between=about.between,
+        within=summary.within,
+        trial_rounds=rounds,
+        people=people,
+        families=_families(conditions[keys], observations, about),
+        is_sample=about.families is not None,
         trace=trace_of(about.source, reduced.used, conditions, observers),
         psychometric=reduced.series,
         tables=reduced.tables,
@@ -113,6 +126,54 @@ def _link(usual: Link, about: About, name: str) -> Link:
     if link.is_for_shares != usual.is_for_shares:
         raise InputError(f'{name}: the link "probit" is for choices, and only it. Remove link.')
     return link
+
+
+def _with_sign(measure: Measure, observed: pd.Series, name: str) -> Measure:
+    """Results of both signs about a link's fixed 0 are effects, though no recipe subtracts them."""
+    if measure.is_signed or (measure.link.no_effect == 0 and (observed < 0).any()):
+        measure = replace(measure, is_signed=True, link=measure.link.for_signed())
+    if FEWEST_CONDITIONS <= len(observed) < measure.link.fewest_conditions:
+        raise InputError(
+            f'{name}: the link "{measure.link.name}" needs {measure.link.fewest_conditions} '
+            f"conditions, and these data give {len(observed)}. Choose another link."
+        )
+    return measure
+
+
+def _families(
+    conditions: pd.DataFrame, observations: Observations, about: About
+) -> NDArray[np.intp]:
+    """Without a column that names them, a family is the conditions that draw one stimulus."""
+    columns, stimuli = list(conditions), observations.stimuli
+    if about.families:
+        columns = [about.families]
+    elif isinstance(stimuli, TableStimuli):
+        views = [stimuli.judged, stimuli.judged.without_prefix("second_"), stimuli.first]
+        drawn = {column for view in views if view for column in view.columns.values()}
+        columns = [column for column in columns if column in drawn]
+    return groups_of(conditions, columns).ngroup().to_numpy()
+
+
+def _trial_rounds(used: Observations, task: Task, conditions: pd.DataFrame) -> Array | None:
+    """The results without each tenth of the trials in turn. None if the rest do not give them."""
+    rows, keys = used.rows, list(conditions)
+    if (counts := rows["trials"].to_numpy(int)).max() > 1:  # Counts are dealt out trial by trial.
+        place = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        rows = rows.iloc[np.repeat(np.arange(len(rows)), counts)]
+        answers = place < (rows["response"] * rows["trials"]).round()
+        rows = rows.assign(response=answers.astype(float), trials=1)
+    cell = rows.groupby([*used.keys, "observer"]).ngroup()
+    order = np.lexsort((np.random.default_rng(0).random(len(rows)), cell))
+    rounds = []
+    for number in range(_TRIAL_GROUPS):
+        kept = rows.iloc[np.sort(np.delete(order, slice(number, None, _TRIAL_GROUPS)))]
+        try:
+            results = task.reduce(replace(used, rows=kept)).results
+        except InputError:
+            return None
+        own = results.groupby([*keys, "observer"])["response"].mean()
+        rounds.append(conditions.join(own.groupby(keys).mean(), on=keys)["response"])
+    return np.array(rounds, dtype=float)
 
 
 def _axes(usual: Axes, conditions: pd.DataFrame, observations: Observations, about: About) -> Axes:
@@ -151,6 +212,7 @@ class GroupResults:
     trials: Array | None = None
     repeats: Results | None = None
     notes: Sequence[Note] = ()
+    within: tuple[Array, Array] | None = None
 
 
 def published(observations: Observations, keys: Sequence[str], about: About) -> pd.DataFrame:
@@ -179,9 +241,11 @@ def summarised(
     counts = rows["trials"] if pools else pd.Series(1, rows.index)
     sums = pd.DataFrame({"total": rows["response"] * counts, "count": counts})
     cells = sums.groupby([which, rows["observer"]]).sum()
-    observers, trials = (
+    own = rows.groupby([which, rows["observer"]])
+    means = cells["total"] / cells["count"]
+    observers, trials, variance, freedom = (
         each.unstack().rename_axis(index=None, columns=None).reindex(columns=names).astype(float)
-        for each in (cells["total"] / cells["count"], cells["count"])
+        for each in (means, cells["count"], variance_of_means(own), freedom_of_means(own))
     )
     results = Results(observers.to_numpy(), trials.to_numpy() if pools else None, about.between)
     _check_connected(name, results, names)
@@ -200,7 +264,8 @@ def summarised(
         errors = pd.DataFrame(results.residuals()[0]).sem(axis=1)
         conditions["weight"] = errors**-2 if (errors > 0).all() else 1.0
     notes = [] if results.is_plain else [_UNEVEN]
-    return GroupResults(conditions, observers, results.trials, repeats, notes)
+    within = variance.to_numpy(), freedom.to_numpy()
+    return GroupResults(conditions, observers, results.trials, repeats, notes, within)
 
 
 def _check_connected(name: str, results: Results, observers: Sequence[str]) -> None:

@@ -1,11 +1,37 @@
 """Whether a model was fitted to the data that it is scored on. The data decide, not their name."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from vispsy._shared.messages import InputError
 from vispsy.models.contract.entrant import Entrant
+from vispsy.models.contract.model import agree
 from vispsy.models.contract.stored_fit import Trace
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.data_sets.data_set import built_in, built_in_benchmarks
 from vispsy.scoring.data_sets.trace import share_a_series
+from vispsy.scoring.scores.contenders import History, held_out
+from vispsy.stimulus import Array
+
+
+def history_of(entrant: Entrant, benchmark: Benchmark, readouts: Array) -> History:
+    """Held-out readouts serve only while the data, and the model's answers, are what they were."""
+    if not (entrant.fitted_on and is_in_sample(entrant, benchmark)):
+        return History(is_fitted=bool(entrant.fitted_on))
+    history = History(True, True, len(entrant.fit.free) if entrant.fit else None)
+    for kept in entrant.fit.held_out if entrant.fit else ():
+        is_same = kept.checksum == benchmark.record["checksum"]
+        if is_same and agree(
+            _readouts(kept.fitted), np.where(np.isinf(readouts), np.inf, readouts)
+        ):
+            by_fold = {name: _readouts(each) for name, each in kept.by_fold.items()}
+            return replace(history, held_out=held_out(benchmark, readouts, kept.fold, by_fold))
+    return history
+
+
+def _readouts(stored: list[float | None]) -> Array:
+    return np.array([np.inf if each is None else each for each in stored])
 
 
 def is_in_sample(entrant: Entrant, benchmark: Benchmark) -> bool:

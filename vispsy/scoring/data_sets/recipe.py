@@ -71,7 +71,8 @@ class FitPlan(Strict):
     free: dict[str, Bounds] = Field(min_length=1)
     fixed: dict[str, Any] = Field(default_factory=dict)
     hold_out: str | Annotated[list[str], Field(min_length=1)] | None = None
-    folds: int = Field(default=5, ge=2, le=MOST)
+    folds: int = Field(default=5, ge=0, le=MOST)
+    per_observer: bool = False
     starts: int = Field(default=16, ge=1, le=MOST)
     steps: int = Field(default=20, ge=1)
     seed: int = Field(default=0, ge=0)
@@ -108,6 +109,7 @@ class About(Strict):
 
     link: LinkName | None = None
     between: bool = False
+    families: str | None = None
     weighted: bool = False
     unscored: dict[str, Cells] = Field(default_factory=dict)
     batch: str | None = None

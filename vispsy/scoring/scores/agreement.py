@@ -1,4 +1,4 @@
-"""How well one model's readouts agree with the observers: a row of `scores.csv`."""
+"""The plain figures of how one model's readouts agree with the observers. None is a test."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.links import Line, Link
-from vispsy.statistics.observers import FEWEST_CONDITIONS, correlation, rms, varies
+from vispsy.statistics import jackknife
+from vispsy.statistics.observers import (
+    FEWEST_CONDITIONS,
+    FEWEST_OBSERVERS,
+    MOST_R,
+    correlation,
+    correlations,
+    rms,
+    varies,
+)
 from vispsy.stimulus import Array
 
 # Models work in single precision, and a readout is often a difference of their outputs.
@@ -29,7 +39,6 @@ class Agreement:
     rmse: float = math.nan
     rmse_cv: float = math.nan
     rmse_constant: float = math.nan
-    delta_aic: float = math.nan
     rmse_raw: float = math.nan
     r_uncentred: float = math.nan
     signs: float = math.nan
@@ -71,12 +80,27 @@ def agreement(
         rmse=rms(observed - line(predicted)),
         rmse_cv=rms(observed - link.held_out(*data)),
         rmse_constant=rms(observed - constant(predicted)),
-        delta_aic=line.aic(*data) - constant.aic(*data),
-        rmse_raw=rms(observed - predicted),
+        rmse_raw=rms(observed - predicted) if link.in_same_unit else math.nan,
         r_uncentred=uncentred,
         signs=signs,
         unreached=unreached,
     )
+
+
+def over_observers(benchmark: Benchmark, link: Link, readouts: Array) -> tuple[float, float]:
+    """The interval of r or the RMSE that other groups would give, with the fitted `link` fixed."""
+    results, rows = benchmark.results, (benchmark.weights > 0) & np.isfinite(readouts)
+    count = results.values.shape[1] if results else 0
+    if results is None or count < FEWEST_OBSERVERS or rows.sum() < FEWEST_CONDITIONS:
+        return math.nan, math.nan
+    means = np.vstack([benchmark.observed, results.means_of(jackknife.kept(count))])[:, rows]
+    if link.statistic == "r":
+        r = np.nan_to_num(correlations(link.compared(readouts[rows]), means))
+        low, high = np.tanh(jackknife.interval(np.arctanh(r.clip(-MOST_R, MOST_R))))
+    else:
+        squares = np.ma.masked_invalid(np.square(link(readouts[rows]) - means))
+        low, high = np.maximum(jackknife.interval(squares.mean(axis=1).filled(np.nan) ** 0.5), 0)
+    return float(low), float(high)
 
 
 def signed_agreement(predicted: Array, effects: Array) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import combinations, product
 from typing import Any
@@ -14,34 +14,48 @@ from vispsy._shared.messages import InputError
 from vispsy.models.contract.entrant import Entrant
 from vispsy.models.contract.model import kind_of
 from vispsy.scoring.benchmark import Benchmark
+from vispsy.scoring.links import Link
 from vispsy.scoring.scores import baselines
-from vispsy.scoring.scores.agreement import Agreement, agreement
+from vispsy.scoring.scores.agreement import Agreement, agreement, over_observers
 from vispsy.scoring.scores.baselines import observer_scores
-from vispsy.scoring.scores.comparisons import Contender, Contest
+from vispsy.scoring.scores.comparisons import Contest
+from vispsy.scoring.scores.contenders import Contender, HeldOut, History, Linked
+from vispsy.scoring.scores.sampling import families_of, sampling_of
 from vispsy.statistics.mixed import mixed_models
-from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, rms
+from vispsy.statistics.observers import FEWEST_CONDITIONS, correlation, rms
 from vispsy.stimulus import Array
 
 # The columns that the two tables have even where there is no model to score.
 _SCORES = ["benchmark", "model", "r", "ceiling", "rmse"]
 _PREDICTIONS = ["benchmark", "model", "observed", "predicted"]
-# Columns are only ever added after the first release's, which programs may take by position.
-_FIRST = [
+# Columns are only ever added at the end, because programs may take them by position.
+_COLUMNS = [
     *("benchmark", "model", "n", "r", "r_low", "r_high", "spearman", "direction", "slope"),
     *("intercept", "rmse", "rmse_cv", "rmse_constant", "delta_aic", "ceiling", "observers_low"),
-    *("observers_high", "fitted", "in_sample", "simulated"),
+    *("observers_high", "fitted", "in_sample", "simulated", "rmse_raw", "r_uncentred", "signs"),
+    *("unreached", "link", "best_baseline", "beats_baseline", "gap_closed"),
 ]
+_UNTESTED = {
+    **{name + end: math.nan for name in ("explained", "error") for end in ("", "_low", "_high")},
+    **dict.fromkeys(["beats_baseline", "behind_best", "misfit"], False),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """`scores` has a row per model, best first; `predictions`, per condition and model."""
+    """`scores` has a row per model, best first; `predictions`, per condition and model.
+
+    Attributes:
+        links: each model's, as fitted.
+        contest: the tests in these conditions; or, where the noise is unknown, in others.
+    """
 
     benchmark: Benchmark
     scores: pd.DataFrame
     predictions: pd.DataFrame
     baselines: pd.DataFrame = field(default_factory=pd.DataFrame)
     contest: Contest | None = None
+    links: Mapping[str, Link] = field(default_factory=dict)
 
     def of(self, model: str) -> pd.DataFrame:
         """One model's rows of `predictions`."""
@@ -56,13 +70,21 @@ class Scored:
         return {model: self.of(model)["predicted"].to_numpy() for model in self.scores["model"]}
 
     @cached_property
+    def elsewhere(self) -> Contest | None:
+        """The tests in other conditions of this kind, if these are a sample and that is more."""
+        if not (self.contest and self.contest.sampling.knows_noise and self.benchmark.is_sample):
+            return None
+        return Contest(families_of(self.benchmark), self.contest.contenders, self.contest.null)
+
+    @cached_property
     def comparisons(self) -> pd.DataFrame:
         if self.contest is None:
             return pd.DataFrame()
-        models = self.scores["model"]
-        return self.contest.table(
-            [*combinations(models, 2), *product(models, self.baselines["model"])]
-        )
+        models = list(self.scores["model"])
+        rivals = [name for name in self.contest.contenders if name not in models]
+        pairs = [*combinations(models, 2), *product(models, rivals)]
+        tables = [each.table(pairs) for each in (self.contest, self.elsewhere) if each]
+        return pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
 
     @cached_property
     def observer_scores(self) -> pd.DataFrame:
@@ -96,126 +118,136 @@ def check_applies(benchmark: Benchmark, entrants: Sequence[Entrant]) -> None:
 
 
 def score(
-    benchmark: Benchmark, readouts: Mapping[str, Array], in_sample: Mapping[str, bool] | None = None
+    benchmark: Benchmark, readouts: Mapping[str, Array], fits: Mapping[str, History] | None = None
 ) -> Scored:
-    """`readouts` may hold those of `baseline_entrants` too.
-
-    `in_sample` says, for each model with fitted parameters, whether they were fitted to these data.
-    """
+    """`readouts` may hold those of `baseline_entrants` too. `fits` is for the fitted models."""
     models = [label for label in readouts if label not in baselines.BASELINES]
     if not models:
         return Scored(benchmark, pd.DataFrame(columns=_SCORES), pd.DataFrame(columns=_PREDICTIONS))
-    conditions, measure, in_sample = benchmark.conditions, benchmark.measure, in_sample or {}
-    scored = conditions["scored"].to_numpy(bool)
-    observed, weights = conditions[["observed", "weight"]].to_numpy(float)[scored].T
-    figures, contenders, predictions = {}, {}, []
-    for label, predicted in readouts.items():
-        result = agreement(
-            measure.link, predicted[scored], observed, weights, is_signed=measure.is_signed
-        )
-        line = replace(measure.link, intercept=result.intercept, slope=result.slope)
-        compared = line.compared(predicted[scored]) * (not math.isnan(result.r))
-        figures[label], contenders[label] = result, Contender(compared, line(predicted[scored]))
-        if label in models:
-            names = {"benchmark": benchmark.name, "model": label}
-            more = {
-                "predicted": predicted,
-                "linked": line(predicted),
-                "simulated": benchmark.simulated,
-            }
-            more["reached"] = np.isfinite(predicted)
-            predictions.append(conditions.assign(**names, **more)[[*names, *conditions, *more]])
-
-    contest = None
-    if len(observed) >= FEWEST_CONDITIONS:
-        _add_data_baselines(benchmark, observed, weights, figures, contenders)
-        contest = Contest(benchmark, contenders)
-    # A baseline that cannot see some of the stimuli is none.
-    rivals = [
-        k for k, v in figures.items() if k not in models and not is_miss(benchmark, v.unreached)
-    ]
-    rivals = [name for name in rivals if figures[name].n >= FEWEST_CONDITIONS]
-    rows = {
-        label: {"benchmark": benchmark.name, "model": label, **asdict(figures[label])}
-        | _over_observers(contest, label)
-        | {"ceiling": benchmark.ceiling, "fitted": label in in_sample}
-        | {"in_sample": in_sample.get(label, False), "simulated": benchmark.simulated}
-        | {"link": measure.link.name}
-        for label in [*models, *rivals]
-    }
-    for label in models:
-        rows[label] |= standing(
-            benchmark, contest, label, rivals, figures[label].unreached, len(models)
-        )
-    scores, others = (
-        ranked(benchmark, [rows[each] for each in names]) for names in (models, rivals)
-    )
-    return Scored(benchmark, scores, pd.concat(predictions, ignore_index=True), others, contest)
+    histories = {label: (fits or {}).get(label, History()) for label in models}
+    own = {label: Linked(benchmark.measure.link, readouts[label]) for label in models}
+    links = {label: _link(benchmark, each) for label, each in own.items()}
+    contenders = {label: histories[label].held_out or own[label] for label in models}
+    contest = contest_of(benchmark, contenders, readouts)
+    rows = []
+    for label, history in histories.items():
+        row = _figures(benchmark, label, readouts[label])
+        row |= {"fitted": history.is_fitted, "in_sample": history.in_sample}
+        row |= standing(contest, label, row["unreached"], is_fair=history.is_fair)
+        if contest and row["n"] >= FEWEST_CONDITIONS and history.parameters is not None:
+            row["delta_aic"] = contest.delta_aic(own[label], history.parameters)
+        rows.append(row | {"held_out": history.held_out is not None})
+    scores = _ranked(pd.DataFrame(rows), contest, [histories[label].is_fair for label in models])
+    predictions = [_predictions(benchmark, contest, k, readouts[k], links[k]) for k in models]
+    others = baseline_scores(benchmark, contest, models) if contest else pd.DataFrame()
+    every = pd.concat(predictions, ignore_index=True)
+    return Scored(benchmark, _in_order(scores), every, _in_order(others), contest, links)
 
 
-def is_miss(benchmark: Benchmark, unreached: Any) -> Any:
+def contest_of(
+    benchmark: Benchmark, models: Mapping[str, Contender], readouts: Mapping[str, Array]
+) -> Contest | None:
+    """The models beside the baselines, whose `readouts` are given. None with too few conditions."""
+    if np.count_nonzero(benchmark.weights) < FEWEST_CONDITIONS:
+        return None
+    others = baselines.baseline_contenders(benchmark, readouts)
+    return Contest(sampling_of(benchmark), {**models, **others}, next(iter(others)))
+
+
+def is_miss(link: Link, unreached: Any) -> Any:
     """In the data's own unit, an infinite prediction is as wrong as can be."""
-    return (unreached > 0) & benchmark.measure.link.in_same_unit
+    return (unreached > 0) & link.in_same_unit
 
 
 def standing(
-    benchmark: Benchmark,
-    contest: Contest | None,
-    label: str,
-    rivals: list[str],
-    unreached: int,
-    models: int = 1,
+    contest: Contest | None, label: str, unreached: int = 0, *, is_fair: bool = True
 ) -> dict[str, Any]:
-    """The columns that set a model against the best of the baselines."""
-    if contest is None:
-        return {"best_baseline": "", "beats_baseline": False, "gap_closed": math.nan}
-    best, is_whole = baselines.best_baseline(contest, rivals), not is_miss(benchmark, unreached)
-    gap = baselines.gap_closed(benchmark, contest.score(label), contest.score(best))
-    return {
-        "best_baseline": best,
-        "beats_baseline": is_whole and contest.beats(label, best, models),
-        "gap_closed": gap if is_whole else math.nan,
+    """The columns that set a model against the null and the noise."""
+    row: dict[str, Any] = {"best_baseline": contest.null if contest else "", **_UNTESTED}
+    if contest and is_miss(contest.sampling.link, unreached):
+        row["misfit"] = True
+    elif contest and np.count_nonzero(contest.within(label).weights) >= FEWEST_CONDITIONS:
+        row |= contest.standing(label)
+    return row | {
+        "beats_baseline": row["beats_baseline"] and is_fair,
+        "gap_closed": row["explained"],
     }
 
 
-def ranked(benchmark: Benchmark, rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """Best first. One that misses a condition altogether comes after all that do not."""
-    table = pd.DataFrame(
-        rows, columns=list(dict.fromkeys([*_FIRST, *(k for r in rows for k in r)]))
-    )
-    if table.empty:
+def baseline_scores(benchmark: Benchmark, contest: Contest, models: Sequence[str]) -> pd.DataFrame:
+    """The null first, and last the other observers, who are no contender."""
+    rows, (observed, weights) = [], (benchmark.observed, benchmark.weights)
+    for name, contender in contest.contenders.items():
+        if name in models:
+            continue
+        if isinstance(contender, Linked) and name in (baselines.LUMINANCE, baselines.ENERGY):
+            row = _figures(benchmark, name, contender.readouts)
+        else:
+            linked, seen = contest.linked[name], contest.within(name).weights > 0
+            held = HeldOut(np.full(len(seen), name), {name: contender})(observed, weights * seen)
+            errors = {"rmse": (observed - linked)[seen], "rmse_cv": (observed - held)[seen]}
+            r = correlation(linked[seen], observed[seen])
+            figures = Agreement(int(seen.sum()), *r, direction="flat" if math.isnan(r[0]) else "")
+            row = _row(benchmark, name, figures) | {k: rms(v) for k, v in errors.items()}
+        aic = {"delta_aic": contest.delta_aic(contender, 0)}
+        rows.append(row | standing(contest, name) | aic)
+    if others := baselines.other_observers(benchmark):
+        rows.append(_row(benchmark, baselines.OTHERS, others) | standing(None, baselines.OTHERS))
+    return pd.DataFrame(rows).assign(fitted=False, in_sample=False)
+
+
+def _link(benchmark: Benchmark, model: Linked) -> Link:
+    enough = (np.isfinite(model.readouts) & (benchmark.weights > 0)).sum() >= FEWEST_CONDITIONS
+    return model.fitted(benchmark.observed, benchmark.weights) if enough else model.link
+
+
+def _row(benchmark: Benchmark, label: str, figures: Agreement) -> dict[str, Any]:
+    shared = {"ceiling": benchmark.ceiling, "simulated": benchmark.simulated}
+    names = {"benchmark": benchmark.name, "model": label, "link": benchmark.measure.link.name}
+    return names | asdict(figures) | shared
+
+
+def _figures(benchmark: Benchmark, label: str, readouts: Array) -> dict[str, Any]:
+    measure, scored = benchmark.measure, benchmark.weights > 0
+    data = (each[scored] for each in (readouts, benchmark.observed, benchmark.weights))
+    row = _row(benchmark, label, agreement(measure.link, *data, is_signed=measure.is_signed))
+    link = _link(benchmark, Linked(measure.link, readouts))
+    low, high = over_observers(benchmark, link, readouts)
+    return row | {"observers_low": low, "observers_high": high}
+
+
+def _predictions(
+    benchmark: Benchmark, contest: Contest | None, label: str, readouts: Array, link: Link
+) -> pd.DataFrame:
+    names = {"benchmark": benchmark.name, "model": label}
+    more = {"predicted": readouts, "linked": link(readouts), "simulated": benchmark.simulated}
+    more["reached"] = np.isfinite(readouts)
+    more["residual"] = contest.residuals(label)[0] if contest else math.nan
+    conditions = benchmark.conditions
+    return conditions.assign(**names, **more)[list(dict.fromkeys([*names, *conditions, *more]))]
+
+
+def _ranked(table: pd.DataFrame, contest: Contest | None, is_fair: list[bool]) -> pd.DataFrame:
+    """Best first. Those with no error come after the rest, and those in sample last, unranked."""
+    table = table.assign(rank=math.nan)
+    if contest is None:
         return table
-    r = -table["r"].fillna(0)
-    misses = table["unreached"] * is_miss(benchmark, table["unreached"])
-    keys = (r, r if benchmark.measure.link.statistic == "r" else table["rmse"], misses)
-    return table.iloc[np.lexsort(keys)].reset_index(drop=True)
-
-
-def _over_observers(contest: Contest | None, label: str) -> dict[str, float]:
-    low, high = contest.over_observers(label) if contest else (math.nan, math.nan)
-    return {"observers_low": low, "observers_high": high}
-
-
-def _add_data_baselines(
-    benchmark: Benchmark,
-    observed: Array,
-    weights: Array,
-    figures: dict[str, Agreement],
-    contenders: dict[str, Contender],
-) -> None:
-    link, count, zeros = benchmark.measure.link, len(observed), np.zeros(len(observed))
-    constant = link.constant(observed, weights)
-    contenders[baselines.CONSTANT] = Contender(zeros, constant(zeros))
-    error, held = (
-        rms(observed - each) for each in (constant(zeros), link.held_out(None, observed, weights))
+    is_untested = table["error"].isna()
+    by_score = (table["rmse"], table["error"], -table["explained"])
+    order = np.lexsort(
+        (*by_score, table["unreached"] * is_untested, is_untested, ~np.array(is_fair))
     )
-    figures[baselines.CONSTANT] = Agreement(count, direction="flat", rmse=error, rmse_cv=held)
-    for name, others in baselines.other_observers(benchmark).items():
-        contenders[name], figures[name] = others, agreement_of_others(others, count)
+    table, count = table.iloc[order].reset_index(drop=True), sum(is_fair)
+    table.loc[: count - 1, "rank"] = np.arange(1.0, count + 1)
+    if count and not math.isnan(table["error"][0]):
+        # The first was picked for its score, so any of the pairs might have been the one tested.
+        best, pairs = table["model"][0], max(count * (count - 1) // 2, 1)
+        table["behind_best"] = [
+            row.misfit if math.isnan(row.error) else contest.beats(best, row.model, pairs)
+            for row in table.itertuples()
+        ]
+    return table
 
 
-def agreement_of_others(others: Contender, count: int) -> Agreement:
-    assert others.against is not None
-    r = pd.Series(correlations(others.compared, others.against)).mean()
-    errors = others.linked - others.against
-    return Agreement(count, r=float(r), direction="", rmse=rms(errors[np.isfinite(errors)]))
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
+    return table.reindex(columns=list(dict.fromkeys([*_COLUMNS, *_UNTESTED, *table])))

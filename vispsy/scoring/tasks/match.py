@@ -16,7 +16,15 @@ from vispsy.data.tidy.recipe_keys import TableMapping, refuse_first
 from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.links import Identity, Proportional
 from vispsy.scoring.readouts.readout import Questions, Readout
-from vispsy.scoring.tasks.task import TASKS, VARIANCE, Reduced, Task, variance_of_means
+from vispsy.scoring.tasks.task import (
+    FREEDOM,
+    TASKS,
+    VARIANCE,
+    Reduced,
+    Task,
+    freedom_of_means,
+    variance_of_means,
+)
 
 _RATING = Note(
     "An observer's result is their mean rating, which takes the points to be evenly spaced. A "
@@ -148,7 +156,7 @@ class DialSetting(Match):
         kind = observations.stimuli.model_kind if observations.stimuli else "brightness"
         # The model sets the same dial as the observer, so there is nothing to fit.
         usual = Measure("Setting", observations.units["response"], Identity(), (kind,))
-        return replace(usual, is_signed=bool(self.difference))
+        return replace(usual, is_signed=bool(self.difference), is_set=True)
 
     def question(self, ask: Questions, observations: Observations) -> Readout:
         return ask.setting(str(self.level), self.range)
@@ -160,9 +168,11 @@ def subtracted(reduced: Reduced, keys: Sequence[str], name: str, sides: Sequence
     groups = reduced.results.groupby([*cell, name])
     means = groups["response"].mean().unstack().reindex(columns=list(sides))
     variances = variance_of_means(groups).unstack().reindex(columns=list(sides))
+    freedom = freedom_of_means(groups).unstack().reindex(columns=list(sides))
     difference = {
         "response": means.diff(-1, axis=1).iloc[:, 0],
         VARIANCE: variances.sum(axis=1, skipna=False),
+        FREEDOM: freedom.sum(axis=1),
     }
     results = pd.DataFrame(difference).dropna(subset="response")
     alone = ~pd.MultiIndex.from_frame(reduced.used.rows[cell]).isin(

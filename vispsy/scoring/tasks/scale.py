@@ -35,6 +35,7 @@ class Scale(Task):
     """
 
     needs_level: ClassVar[bool] = True
+    shares_noise: ClassVar[bool] = True
 
     shared: Cells = Field(default_factory=list)
     anchors: dict[End, dict[str, Scalar]] = Field(default_factory=dict)

@@ -28,6 +28,7 @@ class Pairs(Binary):
 
     most_pictures: ClassVar[int] = 2
     needs_level: ClassVar[bool] = True
+    shares_noise: ClassVar[bool] = True
     weights_in_trial: ClassVar[Sequence[int]] = PAIR
     has_direction: ClassVar[bool] = True
     method: ClassVar[str] = (

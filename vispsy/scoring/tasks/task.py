@@ -1,5 +1,6 @@
 """What every task has. Nothing outside `tasks` asks which task it is dealing with."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
@@ -18,7 +19,7 @@ from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.readouts.readout import Questions, Readout
 from vispsy.statistics.series import Series
 
-VARIANCE = "(variance)"
+VARIANCE, FREEDOM = "(variance)", "(freedom)"
 _MOST_PANELS = 9
 
 
@@ -38,7 +39,8 @@ class Reduced:
     Attributes:
         used: the observations, less those that could not be used.
         results: the task's columns, `observer` and `response`, with repeats not yet averaged. A
-            `VARIANCE` of each is used where there is one observer.
+            `VARIANCE` of each is used where observers are few. It is taken as exact, unless it has
+            its degrees of `FREEDOM`.
         tables: what else the task found for each observer, by a file's name.
     """
 
@@ -55,6 +57,8 @@ class Task(Strict):
     most_pictures: ClassVar[int] = 1
     needs_level: ClassVar[bool] = False
     sorts_conditions: ClassVar[bool] = True
+    shares_noise: ClassVar[bool] = False
+    """Whether one trial moves the results of several conditions, as an anchor's does."""
 
     task: str
     level: str | None = None
@@ -132,6 +136,15 @@ def variance_of_means(groups: Any) -> pd.Series:
     if VARIANCE in groups.obj:
         spread = groups[VARIANCE].mean().fillna(spread)
     return spread / groups.size()
+
+
+def freedom_of_means(groups: Any) -> pd.Series:
+    """The degrees of freedom of `variance_of_means`."""
+    of_spread = groups.size() - 1.0
+    if VARIANCE not in groups.obj:
+        return of_spread
+    own = groups[FREEDOM].sum() if FREEDOM in groups.obj else math.inf
+    return of_spread.mask(groups[VARIANCE].count() > 0, own)
 
 
 TASKS: Registry[Task] = Registry("task", "vispsy.scoring.tasks")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,8 @@ _NOTE = Note(
 @TASKS.register("yes-no")
 class YesNo(Binary):
     """The condition `present` says whether the test was there. By default it was, above level 0."""
+
+    shares_noise: ClassVar[bool] = True
 
     present: str | None = None
     noise: Noise = "frozen"
