@@ -80,8 +80,6 @@ def test_a_poor_fit_and_an_open_interval_are_said():
 @pytest.mark.parametrize(
     ("counts", "trials", "message"),
     [
-        ([0, 0, 0, 9, 9, 9, 9], 9, "perfect separation.*end at -0.8333.*start at 0"),
-        ([0, 0, 0, 4, 9, 9, 9], 9, "perfect separation"),
         ([0, 1, 0, 1, 1, 1, 1], 1, "too few trials.*7 at 7 levels"),
         ([0] * 7, 9, "all 63 responses are the same.*above"),
         ([9, 8, 7, 4, 2, 1, 0], 9, "do not rise"),
@@ -90,6 +88,28 @@ def test_a_poor_fit_and_an_open_interval_are_said():
 def test_no_fit_says_why(counts, trials, message):
     with pytest.raises(NoFitError, match=message):
         fit_psychometric(LEVELS, counts, trials)
+
+
+@pytest.mark.parametrize("levels", [[1, 2, 4, 5, 6], [0, 1, 3, 100, 10**4]])
+@pytest.mark.parametrize("sigmoid", ["normal", "logistic", "gumbel"])
+def test_a_clean_switch_is_midway_across_its_gap(levels, sigmoid):
+    fit, gap = fit_psychometric(levels, [0, 0, 9, 9, 9], 9, sigmoid=sigmoid), levels[1:3]
+    assert fit.threshold == pytest.approx(np.mean(gap))
+    assert (fit.low, fit.high) == pytest.approx(gap, abs=0.05)
+    assert math.isnan(fit.width)
+    assert fit.caution.startswith("the width is not determined")
+    assert ";" not in fit.caution
+
+
+@pytest.mark.parametrize(("k", "n"), [([0, 0, 0, 2, 2, 2, 2], 2), ([0, 0, 0, 4, 9, 9, 9], 9)])
+def test_a_clean_switch_has_the_profile_of_a_plain_grid(k, n):
+    fit = fit_psychometric(LEVELS, k, n, lapse=0)
+    thresholds, scales = np.linspace(-2, 2, 1001), np.geomspace(1e-3, 3, 200)
+    z = (LEVELS - thresholds[:, None, None]) / scales[:, None]
+    profile = stats.binom.logpmf(k, n, special.ndtr(z)).sum(axis=2).max(axis=1)
+    inside = thresholds[2 * (profile.max() - profile) < stats.chi2.ppf(0.95, 1)]
+    assert (fit.low, fit.high) == pytest.approx((inside[0], inside[-1]), abs=6e-3)
+    assert fit.low < fit.threshold < fit.high
 
 
 def test_a_criterion_below_chance_is_refused():

@@ -12,7 +12,11 @@ from vispsy.data.files.table import LeftOut, left_out_notes, place
 from vispsy.data.row_stimulus import Stimuli
 
 ESTIMATE, ESTIMATE_SD, CUT_SHORT = "(estimate)", "(its deviation)", "(cut short)"
-"""Columns for an adaptive method: its own result so far, and whether it ended before its time."""
+"""For an adaptive method: its result so far, its last result's error, and if it ended early."""
+
+
+class NoRowsError(InputError):
+    """Every row was left out. The message says why."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Observations:
         rest = replace(self, rows=self.rows[~gone], left_out=(*self.left_out, *lines))
         if rest.rows.empty:
             reasons = " ".join(note.text for note in left_out_notes(rest.left_out))
-            raise InputError(f"{self.source} has no row to use. {reasons}")
+            raise NoRowsError(f"{self.source} has no row to use. {reasons}")
         return rest
 
     def refuse(self, rows: Any, fault: str) -> None:

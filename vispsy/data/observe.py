@@ -13,6 +13,7 @@ from vispsy._shared.messages import InputError, Note, alert
 from vispsy._shared.parameters import REQUIRED, Parameter
 from vispsy.data.files.cells import is_missing, is_number, spaced
 from vispsy.data.files.read import read_table
+from vispsy.data.files.simulated import simulated_rows
 from vispsy.data.files.table import FileTable
 from vispsy.data.files.units import known_unit, name_and_unit
 from vispsy.data.generator_columns import generator_parameters, with_stimuli
@@ -152,7 +153,7 @@ def read_summary(mapping: TableMapping, summary: GroupFigures, home: Path) -> Ob
         units=units,
         group=Group(summary.observers, summary.ceiling),
         is_summary=True,
-        simulated=mapping.simulated,
+        simulated=mapping.simulated or bool(simulated_rows(table).any()),
     )
     return with_stimuli(observations, mapping, home)
 

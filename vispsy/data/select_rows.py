@@ -9,6 +9,7 @@ from vispsy._shared.messages import InputError, alert, unknown
 from vispsy.data.files.cells import is_missing, is_quantity, meaning
 from vispsy.data.files.header import UnknownColumnError, key
 from vispsy.data.files.read import read_table
+from vispsy.data.files.simulated import simulated_rows
 from vispsy.data.files.summaries import is_spread, is_summary, summary_labels
 from vispsy.data.files.table import FileTable, table_of
 from vispsy.data.layouts import LAYOUTS
@@ -20,7 +21,7 @@ from vispsy.data.tidy.wide import lengthened
 def select_rows(
     mapping: TableMapping, source: Path | pd.DataFrame
 ) -> tuple[FileTable, TableMapping]:
-    """The mapping comes back too, as a layout may complete it."""
+    """The mapping comes back too, as a layout may complete it, and the rows may be simulated."""
     if isinstance(source, pd.DataFrame):
         table = table_of(source)
     elif mapping.layout:
@@ -31,6 +32,7 @@ def select_rows(
         table = _from_files(mapping, source)
     for name in mapping.fill_down:
         table = _filled_down(table, name)
+    marked = table.cells.index[simulated_rows(table)]  # Before `lengthened` drops the marks.
     if mapping.wide and mapping.response:
         who = mapping.observer and mapping.observer.column
         kept = _in_file(mapping)
@@ -41,6 +43,15 @@ def select_rows(
     for column, cells in mapping.exclude.items():
         reason = f"{column} is {' or '.join(map(str, cells))}"
         table = table.without(is_among(table, column, cells), reason)
+    if len(marked) and (is_marked := table.cells.index.isin(marked)).any():
+        mapping = mapping.model_copy(update={"simulated": True})
+        if not is_marked.all():
+            text = (
+                f"Check {table.where(int(is_marked.argmax()))}: its column origin or simulated "
+                "marks it as simulated, so all the results are marked, though some rows are not. "
+                "Score them apart, or rename a column that means something else."
+            )
+            table = replace(table, notes=(*table.notes, alert(text, "doubt")))
     return table, mapping
 
 

@@ -28,7 +28,8 @@ def psychometric_blocks(benchmark: Benchmark) -> list[Block]:
     shown = [each for each in series if each.title in titles[:_MOST_PANELS]]
     caption = (
         "The share of positive responses, with larger points for more trials, and each fitted "
-        "function. A bar spans a threshold's 95% interval."
+        "function. A bar spans a threshold's 95% interval. An arrow means that the interval goes "
+        "on beyond the levels tested, or has no end."
     )
     if len(titles) > _MOST_PANELS:
         caption += f" These are the first {_MOST_PANELS} of {len(titles)} conditions."
@@ -117,10 +118,13 @@ def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
     if fit := series.fit:
         along = (np.geomspace if series.log else np.linspace)(*ends, 200)
         axes.plot(along, fit(along), **style)
-        if ends[0] <= fit.threshold <= ends[1]:
+        if fit.low < ends[1] and fit.high > ends[0]:
             height = float(fit(fit.threshold))
             bar = np.clip([fit.low, fit.high], *ends)
-            axes.plot(bar, [height, height], color=style["color"], linewidth=0.8, marker="|")
+            axes.plot(bar, [height, height], color=style["color"], linewidth=0.8)
+            caps = "<" if fit.low < ends[0] else "|", ">" if fit.high > ends[1] else "|"
+            for end, cap in zip(bar, caps, strict=True):
+                axes.plot(end, height, color=style["color"], marker=cap, markersize=6)
     return points
 
 

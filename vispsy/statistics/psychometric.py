@@ -35,7 +35,8 @@ class Psychometric:
             guess and lapse are equal, that is the point of subjective equality.
         low, high: its 95% interval. An end that the data do not bound is infinite, or 0 on a
             logarithmic axis.
-        width: from 5% to 95% of the rise, in log10 units on a logarithmic axis.
+        width: from 5% to 95% of the rise, in log10 units on a logarithmic axis. It is NaN
+            where the responses switch cleanly, as every steeper function then fits as well.
         deviance, p: goodness of fit. A small p says that the function does not describe the data.
         caution: why the figures may mislead, or "".
     """
@@ -98,7 +99,7 @@ def fit_psychometric(
             f"{n.sum():.0f} are positive. Check which response counts as positive, and the range "
             "of levels."
         )
-    curve = likelihood.curve(best)
+    curve, is_separated = likelihood.curve(best), likelihood.is_separated
     thresholds = np.array([curve.threshold, *likelihood.threshold_interval(best)])
     threshold, low, high = map(float, 10**thresholds if log else thresholds)
     width_low, width_high = likelihood.width_interval(best)
@@ -107,7 +108,10 @@ def fit_psychometric(
         "the fit did not converge": not converged,
         "the threshold lies outside the levels tested": not x[0] <= threshold <= x[-1],
         "the data do not bound the threshold": np.isinf(thresholds).any(),
-        "the data do not bound the slope": width_low == 0 or math.isinf(width_high),
+        "the width is not determined, as no negative response is above a positive": is_separated,
+        "the data do not bound the slope": (
+            not is_separated and (width_low == 0 or math.isinf(width_high))
+        ),
         "the lapse rate is at its limit": lapse is None and curve.lapse > 0.999 * MOST_LAPSE,
         "the function fits poorly": p < 0.05,
     }
@@ -115,8 +119,8 @@ def fit_psychometric(
         threshold=threshold,
         low=low,
         high=high,
-        width=curve.width,
-        width_low=width_low,
+        width=math.nan if is_separated else curve.width,
+        width_low=0.0 if is_separated else width_low,
         width_high=width_high,
         guess=float(curve.guess),
         lapse=float(curve.lapse),
@@ -161,11 +165,6 @@ def _check_informative(x: Array, k: Array, n: Array, guess: Guess) -> None:
         raise NoFitError(
             f"all {n.sum():.0f} responses are the same, so the threshold is "
             f"{'below' if len(positive) else 'above'} the levels tested. Widen their range."
-        )
-    if negative.max() <= positive.min():
-        raise NoFitError(
-            f"perfect separation: the negative responses end at {negative.max():.4g} and the "
-            f"positive ones start at {positive.min():.4g}. Test more levels near there."
         )
 
 

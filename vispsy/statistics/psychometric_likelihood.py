@@ -67,6 +67,7 @@ class Likelihood(LikelihoodModel):
     """`k` of `n` responses were positive at the sorted levels `x`.
 
     The parameters are the threshold, the log of the scale, the lapse rate and the guess rate.
+    The responses are separated if no negative one lies above a positive one.
     """
 
     def __init__(
@@ -84,7 +85,13 @@ class Likelihood(LikelihoodModel):
         self._sigmoid, self._tied, self._criterion = sigmoid, guess == "lapse", criterion
         guesses = (0, _MOST_GUESS) if isinstance(guess, str) else (guess, guess)
         lapses = (0, MOST_LAPSE) if lapse is None else (lapse, lapse)
-        self._bounds = [_THRESHOLDS, _LOG_SCALES, lapses, (0, 0) if self._tied else guesses]
+        self._last_negative = int(np.flatnonzero(k < n)[-1])
+        self.is_separated = not k[: self._last_negative].any()
+        least, most = _LOG_SCALES
+        if self.is_separated:  # The best function is a step, which must fit between close levels.
+            least = min(least, math.log(np.diff(x).min() / np.ptp(x) / 100))
+        self._tolerance = math.exp(least) / 10
+        self._bounds = [_THRESHOLDS, (least, most), lapses, (0, 0) if self._tied else guesses]
 
     @staticmethod
     def most_guess(guess: Guess, most_lapse: float) -> float:
@@ -138,7 +145,8 @@ class Likelihood(LikelihoodModel):
         best = max(fits, key=lambda fit: fit.llf)
         # A search that starts at the peak can end on rounding error, and report a failure.
         peers = [fit for fit in fits if fit.llf > best.llf - 1e-4]
-        return best.params, any(fit.mle_retvals["converged"] for fit in peers)
+        params = self._step(best.params) if self.is_separated else best.params
+        return params, any(fit.mle_retvals["converged"] for fit in peers)
 
     def threshold_interval(self, best: Array) -> tuple[float, float]:
         low, high = self.x[0] + (self.x[-1] - self.x[0]) * self._interval(best, 0)
@@ -147,6 +155,15 @@ class Likelihood(LikelihoodModel):
     def width_interval(self, best: Array) -> tuple[float, float]:
         low, high = self.curve(best).width * np.exp(self._interval(best, 1) - best[1])
         return float(low), float(high)
+
+    def _step(self, best: Array) -> Array:
+        """A step midway from the last negative response to the next level, if it fits as well.
+
+        Its likelihood is flat across that gap, so a search may stop anywhere in it.
+        """
+        middle = self.x[self._last_negative :][:2].mean()
+        step = np.array([(middle - self.x[0]) / np.ptp(self.x), self._bounds[1][0], *best[2:]])
+        return step if self.loglike(step) > self.loglike(best) - 1e-6 else best
 
     def _of_chances(self, chances: Array) -> Any:
         chances = _inside(chances)
@@ -187,7 +204,7 @@ class Likelihood(LikelihoodModel):
         def end(limit: float, sign: int) -> float:
             if excess(limit) > 0:
                 return sign * math.inf
-            return optimize.brentq(excess, best[index], limit, xtol=1e-4)
+            return optimize.brentq(excess, best[index], limit, xtol=self._tolerance)
 
         low, high = self._bounds[index]
         return np.array([end(low, -1), end(high, 1)])

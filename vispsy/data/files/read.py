@@ -50,7 +50,8 @@ def read_table(
     Args:
         columns: those that every file must have. They also tell its header from a title.
         names: the columns of a file that has no header.
-        others: whether to keep the columns that are not among `columns`.
+        others: whether to keep the columns that are not among `columns`. Those that can mark
+            rows as simulated are always kept.
         pattern: which files of a folder to read, such as `*_trials.csv`.
         encoding, decimal: needed only where a file is ambiguous.
         sheet: the sheets or variables to read, or `*` for all that have the columns.

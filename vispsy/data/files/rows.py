@@ -12,6 +12,7 @@ from vispsy._shared.messages import InputError, counted
 from vispsy.data.files.cells import content, decimal_marks, is_missing, is_quantity
 from vispsy.data.files.formats.sheet import Sheet
 from vispsy.data.files.header import ROW_NAME, Record, header_names, is_units, key, position
+from vispsy.data.files.simulated import MARKS
 from vispsy.data.files.summaries import is_summary, may_be_summary
 from vispsy.data.files.table import LeftOut, place
 from vispsy.data.files.units import name_and_unit
@@ -124,8 +125,12 @@ class SheetRows:
         return frozenset(".") if self._sheet.separator == "," and marks != {","} else marks
 
     def _start(self, names: list[str], padded_width: int, where: str) -> None:
-        needed = sorted({position(where, names, name) for name in self._columns})
-        kept = list(range(len(names))) if self._others else needed
+        needed = {position(where, names, name) for name in self._columns}
+        kept = [
+            index
+            for index, name in enumerate(names)
+            if self._others or index in needed or key(name) in MARKS
+        ]
         self.parts.append(RowsUnderHeader(names, kept, [name_and_unit(name)[1] for name in names]))
         self._width, self._padded_width = len(names), padded_width
         words = [name for name in names if name and name != ROW_NAME and not is_quantity(name)]

@@ -1,5 +1,7 @@
 """Adaptive methods: QUEST+ (Watson 2017), and the transformed up-down staircase (Levitt 1971)."""
 
+import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,17 +27,21 @@ Assumed = tuple[str, str, dict[str, Any], Array]
 @METHODS.register("quest+")
 class QuestPlus(Method):
     def __init__(self, protocol: Protocol) -> None:
+        self._grid = protocol.variable.grid
+        assumed = _detection if protocol.rules.shows_reference else _equality
+        self._function, self._scale, self._domain, self._points = assumed(self._grid)
+
+    @cached_property
+    def _quest(self) -> Any:
+        """It is slow to make, and scoring a run does not need it."""
         import questplus
 
-        grid = protocol.variable.grid
-        assumed = _detection if protocol.rules.shows_reference else _equality
-        function, scale, domain, self._points = assumed(grid)
-        self._quest = questplus.QuestPlus(
-            stim_domain={"intensity": grid},
-            param_domain=domain | {"lapse_rate": _LAPSE},
+        return questplus.QuestPlus(
+            stim_domain={"intensity": self._grid},
+            param_domain=self._domain | {"lapse_rate": _LAPSE},
             outcome_domain={"outcome": [1, 0]},  # The first is the one that grows more likely.
-            func=function,
-            stim_scale=scale,
+            func=self._function,
+            stim_scale=self._scale,
         )
 
     @classmethod
@@ -56,6 +62,10 @@ class QuestPlus(Method):
         mean = np.average(self._points, weights=weights)
         deviation = np.sqrt(np.average((self._points - mean) ** 2, weights=weights))
         return round(float(mean), 6), round(float(deviation), 6)
+
+    def error(self, deviation: float) -> float:
+        """The posterior can fall in one cell of its grid, but the truth is anywhere in a step."""
+        return math.hypot(deviation, (self._grid[1] - self._grid[0]) / math.sqrt(12))
 
 
 def _equality(grid: Array) -> Assumed:
@@ -131,17 +141,38 @@ class UpDown(Method):
         if direction == -self._direction:
             self.reversals.append(value)
         self._direction = direction
-        stride = self._strides[min(len(self.reversals), len(self._strides) - 1)]
+        stride = self._stride(len(self.reversals))
         self._place = min(max(self._place + direction * stride, 0), len(self._grid) - 1)
 
     def estimate(self) -> tuple[float, float] | None:
-        """From the last even number of reversals, so that peaks and troughs count alike."""
-        kept = self.reversals[self._rule.discard :]
-        middles = np.reshape(kept[len(kept) % 2 :], (-1, 2)).mean(axis=1)
+        middles = np.reshape(self._kept(), (-1, 2)).mean(axis=1)
         if len(middles) < 2:
             return None
         error = middles.std(ddof=1) / np.sqrt(len(middles))
         return round(float(middles.mean()), 6), round(float(error), 6)
+
+    def error(self, deviation: float) -> float:
+        """Successive reversals are correlated, so `deviation` is about half of this.
+
+        A staircase is a random walk with a pull towards its target. The weaker the pull, the wider
+        it wanders and the longer it remembers. With a variance v about the target, the mean of
+        n moves of size s has the error 2v / (s √n), as in an Ornstein-Uhlenbeck process.
+        """
+        kept, total = self._kept(), len(self.reversals)
+        strides = [self._stride(count) for count in range(total - len(kept) + 1, total)]
+        runs = np.abs(np.diff(kept))
+        moves = np.mean(runs / strides) / (self._grid[1] - self._grid[0])  # For each reversal.
+        error = 2 * np.var(kept, ddof=1) / (runs.mean() / moves * math.sqrt(len(kept) * moves))
+        # A few reversals give v only roughly.
+        return float(error * special.stdtrit(len(kept) - 1, 0.975) / special.ndtri(0.975))
+
+    def _kept(self) -> list[float]:
+        """The last even number of reversals, so that peaks and troughs count alike."""
+        kept = self.reversals[self._rule.discard :]
+        return kept[len(kept) % 2 :]
+
+    def _stride(self, reversals: int) -> int:
+        return self._strides[min(reversals, len(self._strides) - 1)]
 
 
 def tracked(rule: UpDownRule) -> float:

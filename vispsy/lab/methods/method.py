@@ -48,8 +48,16 @@ class Method:
         """`outcome` is 1 for the answer that grows more likely with the value."""
 
     def estimate(self) -> tuple[float, float] | None:
-        """The result so far, and its standard deviation."""
+        """The result so far and its deviation, as a trial records them."""
         return None
+
+    def error(self, deviation: float) -> float:
+        """The standard error of a result that was recorded with this deviation.
+
+        The recorded one is too small, and is corrected as a run is read, so that old runs gain
+        too. A method that `may_stop` has by then been given all of the condition's trials.
+        """
+        raise NotImplementedError
 
 
 METHODS: Registry[Method] = Registry("method", "vispsy.lab.methods")

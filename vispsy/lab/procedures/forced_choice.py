@@ -48,9 +48,10 @@ class ForcedChoice(Asking):
         """If it `may_skip`, first `recall` all of the run's trials."""
         (row,) = super().observed(trial)
         if method_of(self.protocol).is_adaptive:
-            is_cut_short = self.may_skip and not self._methods[trial.condition].is_done
-            row[ESTIMATE], row[ESTIMATE_SD] = trial.estimate, trial.estimate_sd
-            row[CUT_SHORT] = is_cut_short
+            method, deviation = self._methods[trial.condition], trial.estimate_sd
+            row[ESTIMATE] = trial.estimate
+            row[ESTIMATE_SD] = None if deviation is None else method.error(deviation)
+            row[CUT_SHORT] = self.may_skip and not method.is_done
         return [row]
 
     def recall(self, trial: Trial) -> None:

@@ -31,7 +31,7 @@ _COLUMNS = {
     "outcome": "1 if the comparison, the test, the right answer or the higher pair was chosen; "
     "or the rating",
     "estimate": "The staircase's result after this trial",
-    "estimate_sd": "Its standard deviation",
+    "estimate_sd": "Its standard deviation, before the correction that scoring makes",
     "response_time": "From the onset; in a timed choice, from the end of the last interval",
     "frames": "The frames planned for each timed interval",
     "duration": "The measured time that the stimulus was on the screen",

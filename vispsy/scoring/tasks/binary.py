@@ -1,13 +1,20 @@
 """Trials with one of two answers: a share of choices, or a point of a psychometric function."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from vispsy._shared.messages import Note, alert, counted
-from vispsy.data.observations import CUT_SHORT, ESTIMATE, ESTIMATE_SD, Observations, by_values
+from vispsy.data.observations import (
+    CUT_SHORT,
+    ESTIMATE,
+    ESTIMATE_SD,
+    NoRowsError,
+    Observations,
+    by_values,
+)
 from vispsy.data.observe import Wanted
 from vispsy.data.tidy.recipe_keys import TableMapping
 from vispsy.scoring.benchmark import Measure
@@ -15,6 +22,7 @@ from vispsy.scoring.links import Probit
 from vispsy.scoring.readouts.readout import Questions, Readout
 from vispsy.scoring.tasks.match import DialSetting
 from vispsy.scoring.tasks.task import TASKS, VARIANCE, Reduced, Task
+from vispsy.statistics.psychometric import Psychometric
 from vispsy.statistics.series import POOLED, Series, fit_series
 
 _CHOICE = Note("A model's readout is its response to the second stimulus less that to the first.")
@@ -56,6 +64,23 @@ class Binary(Task):
                 counts = (positive_answers(own), label, own["trials"])
                 series[(*values, who)] = fit_series(who, condition, levels, *counts, **options)
         return series
+
+
+def bounded_fits(series: Mapping[tuple[Any, ...], Series]) -> dict[tuple[Any, ...], Psychometric]:
+    return {key: each.fit for key, each in series.items() if each.fit and each.fit.is_bounded}
+
+
+def variance_of_interval(length: float) -> float:
+    """That of a normal estimate whose 95% interval is so long."""
+    return (length / _INTERVAL_IN_ERRORS) ** 2
+
+
+def unbounded_note(count: int, total: int) -> Note:
+    return alert(
+        f"{count} of {total} psychometric functions give no bounded threshold, and are left out "
+        "of the group's results. Their table says why.",
+        "left-out",
+    )
 
 
 def positive_answers(rows: pd.DataFrame) -> pd.Series:
@@ -126,6 +151,18 @@ class Tracking(Binary, DialSetting):
         unit = observations.units[self._level(observations.keys)]
         return replace(super().measure(observations), name="Point of equality", unit=unit)
 
+    def reduce(self, observations: Observations) -> Reduced:
+        """Where the functions leave no result, they are still shown, as they say why."""
+        try:
+            return super().reduce(observations)
+        except NoRowsError:
+            series = {} if ESTIMATE in observations.rows else self.fitted(observations)
+            if not (unbounded := len(series) - len(bounded_fits(series))):
+                raise
+        results = observations.rows.iloc[:0]
+        notes = [unbounded_note(unbounded, len(series))]
+        return Reduced(observations, results, _by_observer(list(series.values())), notes)
+
     def results(self, observations: Observations) -> Reduced:
         self.check_answers(observations, '"first" or "second"')
         is_adaptive = ESTIMATE in observations.rows
@@ -156,12 +193,12 @@ class Tracking(Binary, DialSetting):
             self.fitted(observations),
             [*self.beside_level(observations.keys), "observer"],
         )
-        fits = {key: each.fit for key, each in series.items() if each.fit and each.fit.is_bounded}
+        fits = bounded_fits(series)
         keys = observations.rows[cell].itertuples(index=False, name=None)
         reason = "the levels shown do not bound its psychometric function"
         used = observations.without([key not in fits for key in keys], reason)
         found = [
-            [*key, fit.threshold, ((fit.high - fit.low) / _INTERVAL_IN_ERRORS) ** 2]
+            [*key, fit.threshold, variance_of_interval(fit.high - fit.low)]
             for key, fit in fits.items()
         ]
         results = pd.DataFrame(found, columns=[*cell, "response", VARIANCE])

@@ -7,15 +7,15 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.messages import Note
 from vispsy.data.observations import Observations
 from vispsy.data.observe import Wanted
 from vispsy.data.tidy.recipe_keys import TableMapping, refuse_first
 from vispsy.scoring.benchmark import Axes, Measure
 from vispsy.scoring.links import Offset
 from vispsy.scoring.readouts.readout import Noise, Questions, Readout
-from vispsy.scoring.tasks.binary import Binary
-from vispsy.scoring.tasks.task import TASKS, Reduced, Task
+from vispsy.scoring.tasks.binary import Binary, bounded_fits, unbounded_note, variance_of_interval
+from vispsy.scoring.tasks.task import TASKS, VARIANCE, Reduced, Task
+from vispsy.statistics.psychometric import Psychometric
 
 
 class InDecibels(Task):
@@ -87,18 +87,21 @@ class Staircase(Binary, Threshold):
         self.check_positive(observations, str(self.level))
         series = self.fitted(observations, guess=0.5, sigmoid="gumbel", log=True)
         found = [
-            [*key, 20 * np.log10(each.fit.threshold)]
-            for key, each in series.items()
-            if each.fit and each.fit.is_bounded and each.fit.threshold > 0
+            [*key, 20 * np.log10(fit.threshold), variance_of_interval(_interval_in_db(fit))]
+            for key, fit in bounded_fits(series).items()
+            if fit.threshold > 0
         ]
-        results = pd.DataFrame(found, columns=[*self.columns(observations), "observer", "response"])
-        note = Note(
-            f"{len(series) - len(found)} of {len(series)} psychometric functions give no bounded "
-            "threshold, and are left out of the group's results. Their table says why.",
-            "left-out",
-        )
-        notes = [note] if len(found) < len(series) else []
+        columns = [*self.columns(observations), "observer", "response", VARIANCE]
+        unbounded = len(series) - len(found)
+        notes = [unbounded_note(unbounded, len(series))] if unbounded else []
+        results = pd.DataFrame(found, columns=columns)
         return Reduced(observations, results, list(series.values()), notes)
+
+
+def _interval_in_db(fit: Psychometric) -> float:
+    """On a linear axis the interval may reach below 0, so it is scaled as at the threshold."""
+    length = np.log(fit.high / fit.low) if fit.log else (fit.high - fit.low) / fit.threshold
+    return float(20 / np.log(10) * length)
 
 
 @TASKS.register("contrast-match")
