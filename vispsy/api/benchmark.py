@@ -1,26 +1,29 @@
 """`vispsy.benchmark`."""
 
 import os
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from vispsy._shared.messages import InputError
+from vispsy._shared.messages import InputError, unknown
 from vispsy._shared.parameters import Settings, share_settings
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.report import score_report
 from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_figures import data_figure
-from vispsy.report.style import Figure, for_notebook
-from vispsy.scoring.benchmark import Benchmark
+from vispsy.report.style import Figure, Place, Size, plotted
+from vispsy.scoring.benchmark import Benchmark, condition_columns
 from vispsy.scoring.data_sets.data_set import DataSet, table_data
 from vispsy.scoring.data_sets.lookup import check_distinct, find_data_sets, load_benchmarks
 from vispsy.scoring.scores import ranking
 from vispsy.scoring.scores.baselines import observer_results
+from vispsy.stimulus import Stimulus
 
 _ROWS_SHOWN = 12
 
@@ -48,9 +51,24 @@ class Data(Savable):
         self.ceiling: float = built.ceiling
         self.notes: list[str] = [note.text for note in built.notes]
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """The observers' results."""
-        return for_notebook(data_figure(ranking.score(self._built, {})))
+        return plotted(ax, size, data_figure, ranking.score(self._built, {}))
+
+    def stimulus(self, row: int | None = None, /, **columns: Any) -> Stimulus:
+        """What was shown in one condition: that in a `row` of `conditions`, or with these values.
+
+        Where a condition shows several pictures, it is the first of `stimuli`.
+        """
+        return next(iter(self.stimuli(row, **columns).values()))
+
+    def stimuli(self, row: int | None = None, /, **columns: Any) -> dict[str, Stimulus]:
+        """Every picture of that condition, by its part in the trial, such as "reference"."""
+        built = self._built
+        if built.predict is None:
+            raise InputError(f"{self.name} names no stimulus. Add stimulus to its recipe.")
+        (chosen,) = built.conditions.iloc[[_row_number(built, row, columns)]].to_dict("records")
+        return {name: each.stimulus for name, each in built.predict.shown(chosen).items()}
 
     def _with_seed(self, seed: int | None) -> Benchmark:
         is_other = seed is not None and self._built.settings.get("seed", seed) != seed
@@ -112,6 +130,37 @@ def built_benchmarks(
     built = [*(each._with_seed(seed) for each in items if isinstance(each, Data)), *loaded]
     check_distinct(each.name for each in built)
     return built, {each.name: each.settings for each in loaded}
+
+
+def _row_number(built: Benchmark, row: int | None, wanted: Mapping[str, Any]) -> int:
+    table, count = condition_columns(built), len(built.conditions)
+    if row is not None:
+        if wanted or not isinstance(row, Integral) or not -count <= row < count:
+            raise InputError(
+                f"give either a row of {built.name}, from 0 to {count - 1}, or columns' values."
+            )
+        return int(row)
+    for name, value in wanted.items():
+        if name not in table:
+            raise unknown(f"column of {built.name}", name, table.columns)
+        cells = table[name]
+        # A value that was converted to another unit is seldom exactly what the user types.
+        is_number = isinstance(value, Real) and pd.api.types.is_numeric_dtype(cells)
+        matches = np.isclose(cells, value, 1e-6, 0) if is_number else cells.map(str) == str(value)
+        if not matches.any():
+            raise InputError(
+                f"no condition of {built.name} has {name}={value!r}"
+                f"{' with the other values' * (len(table) < count)}. Give one of: "
+                f"{textwrap.shorten(', '.join(map(str, cells.unique())), 200, placeholder=' …')}."
+            )
+        table = table[matches]
+    if len(table) != 1:
+        others = ", ".join(name for name in table if table[name].nunique() > 1)
+        raise InputError(
+            f"{len(table)} conditions of {built.name} match, and differ in {others}. "
+            "Give more columns, or a row's number."
+        )
+    return int(table.index[0])
 
 
 def _listed(given: Any) -> Sequence[Any]:

@@ -21,7 +21,7 @@ from vispsy.lab.screen.photometry import measure_display
 from vispsy.lab.session.trial_loop import now
 from vispsy.report import calibration as report
 from vispsy.report.page import Paragraph
-from vispsy.report.style import Figure, for_notebook
+from vispsy.report.style import Figure, Place, Size, plotted
 
 _FLAGS = {"width_px": "--pixels", "width_cm": "--width-cm", "distance_cm": "--distance-cm"}
 
@@ -45,9 +45,9 @@ class Calibration(Savable):
         self.ppd: float = display.ppd
         self.holds: bool = bool(np.all(readings.get("passes", True)))
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """The readings with the profile's curve, and how far each lies from it."""
-        return for_notebook(report.calibration_figure(self._display, self.readings))
+        return plotted(ax, size, report.calibration_figure, self._display, self.readings)
 
     def _write(self, folder: Path) -> None:
         report.write_calibration(folder, self._display, self.readings)
@@ -63,9 +63,9 @@ class _Verification(Calibration):
         self._notes, self._tolerance = taken.notes, record["tolerance"] / 100
         super().__init__(display, calibration.verify(display, taken, self._tolerance), record)
 
-    def plot(self) -> Figure:
-        return for_notebook(
-            report.verification_figure(self._display, self.readings, self._tolerance)
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
+        return plotted(
+            ax, size, report.verification_figure, self._display, self.readings, self._tolerance
         )
 
     def _write(self, folder: Path) -> None:

@@ -18,7 +18,7 @@ from vispsy.api.result import FilePath, Result, Summary
 from vispsy.lab.display.profile import Display
 from vispsy.report import images as contact_sheet
 from vispsy.report.page import Paragraph
-from vispsy.report.style import Figure, for_notebook
+from vispsy.report.style import Figure, Place, Size, plotted
 from vispsy.stimuli import load_set, names
 from vispsy.stimuli.colour_spaces import find_space
 from vispsy.stimuli.registry import Generator, label_of
@@ -46,9 +46,9 @@ class SavedSet(Result):
         """A row for each stimulus, as in `manifest.csv`."""
         return pd.read_csv(self.folder / export.MANIFEST, encoding="utf-8-sig")
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """The contact sheet."""
-        return for_notebook(contact_sheet.contact_sheet(self.folder))
+        return plotted(ax, size, contact_sheet.contact_sheet, self.folder)
 
     def _summary(self) -> Summary:
         return [*map(Paragraph, self._sentences)]

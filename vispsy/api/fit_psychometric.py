@@ -11,9 +11,10 @@ from vispsy._shared.messages import InputError
 from vispsy._shared.recipes import checked_recipe
 from vispsy._shared.tables import write_csv
 from vispsy.api.result import Savable, Summary
-from vispsy.report.observers import psychometric_figure, psychometric_row
+from vispsy.report.observers import psychometric_row
 from vispsy.report.page import Table
-from vispsy.report.style import Figure, for_notebook, save_figure
+from vispsy.report.score_figures import function_figure
+from vispsy.report.style import Figure, Place, Size, plotted, save_figure
 from vispsy.scoring.tasks.task import Function
 from vispsy.statistics import psychometric
 from vispsy.statistics.series import Series, series_table
@@ -47,13 +48,13 @@ class Curve(Savable):
     def __call__(self, levels: ArrayLike) -> Array:
         return self._fit(levels)
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """The data and the function."""
-        return for_notebook(psychometric_figure([self._series], simulated=False))
+        return plotted(ax, size, function_figure, self._series)
 
     def _write(self, folder: Path) -> None:
         write_csv(self.table, folder / "psychometric.csv")
-        save_figure(self.plot(), folder, "psychometric")
+        save_figure(function_figure(self._series), folder, "psychometric")
 
     def _summary(self) -> Summary:
         row = psychometric_row(self._series)

@@ -22,7 +22,7 @@ from vispsy.lab.session.checks import check_design
 from vispsy.lab.session.preview import MOST_CONDITIONS, duration, screens
 from vispsy.report.images import screen_sheet
 from vispsy.report.page import Paragraph, Table
-from vispsy.report.style import Figure
+from vispsy.report.style import Figure, Place, Size, plotted
 from vispsy.stimuli.registry import Generator
 
 _SCREENS, _SHEET = "screens", "overview.png"
@@ -42,8 +42,11 @@ class Preview(Result):
         self._seconds = duration(writer)
         self.minutes = sum(self._seconds.values()) / 60
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """Every kind of screen, on one sheet."""
+        return plotted(ax, size, self._sheet)
+
+    def _sheet(self) -> Figure:
         kinds = {k: v for k, v in self.screens.items() if not k.startswith("condition")}
         return screen_sheet(kinds)
 
@@ -55,7 +58,7 @@ class Preview(Result):
             for number, (name, picture) in enumerate(self.screens.items(), start=1):
                 file = f"{number:02}-{name.replace(' ', '-')}.png"
                 picture.save(folder / _SCREENS / file, compress_level=1)
-            self.plot().savefig(folder / _SHEET, dpi=130)
+            self._sheet().savefig(folder / _SHEET, dpi=130)
             # All that is there has just been found to be an earlier preview's, and untouched.
             shutil.rmtree(Path(out, _SCREENS), ignore_errors=True)
         return Path(out)

@@ -14,8 +14,8 @@ from vispsy.models.contract.entrant import Models, listed, load_entrants
 from vispsy.models.contract.parameters import describe
 from vispsy.replication import study
 from vispsy.report import replication as report
-from vispsy.report.page import Paragraph, Picture, Table
-from vispsy.report.style import Figure, for_notebook
+from vispsy.report.page import Paragraph, Table
+from vispsy.report.style import Figure, Place, Size, plotted
 
 
 class Replication(Savable):
@@ -31,15 +31,15 @@ class Replication(Savable):
         self._outcomes, self._record = outcomes, record
         self.claims: pd.DataFrame = report.claims_table(outcomes)
 
-    def plot(self, figure: str | None = None) -> Figure:
+    def plot(self, figure: str | None = None, *, ax: Place = None, size: Size = None) -> Figure:
         """One of the page's figures, by its name. By default, the first."""
-        figures = {
-            block.name: block.figure
+        pictures = {
+            title: draw
             for name, outcome in self._outcomes.items()
-            for block in report.claim_blocks(name, outcome)
-            if isinstance(block, Picture)
+            for title, draw in report.claim_pictures(name, outcome).items()
         }
-        return for_notebook(one_of("figure", figures, figure or next(iter(figures), "")))
+        chosen = one_of("figure", pictures, figure or next(iter(pictures), ""))
+        return plotted(ax, size, lambda: chosen().figure)
 
     def _write(self, folder: Path) -> None:
         report.write_claims(folder, self._outcomes)

@@ -29,7 +29,7 @@ from vispsy.lab.session.sitting import WAIVABLE, seat_model, seat_person
 from vispsy.models.contract.entrant import load_entrants
 from vispsy.models.contract.parameters import describe
 from vispsy.report.page import Paragraph
-from vispsy.report.style import Figure
+from vispsy.report.style import Figure, Place, Size
 from vispsy.stimuli.registry import Generator, label_of
 
 
@@ -68,11 +68,11 @@ class SavedRun(Result):
         means = built.conditions.drop(columns=["weight", "scored"])
         return next(iter(built.tables.values()), means)
 
-    def plot(self) -> Figure:
+    def plot(self, *, ax: Place = None, size: Size = None) -> Figure:
         """The observer's results."""
         from vispsy.api.benchmark import benchmark
 
-        return benchmark(self.folder).plot()
+        return benchmark(self.folder).plot(ax=ax, size=size)
 
     def _summary(self) -> Summary:
         saved, run = self._saved, self._run

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from vispsy._shared.tables import write_csv
 from vispsy.lab.display.profile import PROFILE, Display
-from vispsy.report.style import PAGE_WIDTH, line_style, save_figure, styled
+from vispsy.report.style import Canvas, line_style, save_figure, styled
 
 CALIBRATION_FILES = (PROFILE, "calibration.png", "calibration.pdf")
 VERIFICATION_FILES = ("verification.csv", "verification.png", "verification.pdf")
@@ -53,9 +53,9 @@ def calibration_figure(display: Display, points: pd.DataFrame) -> Figure:
     """The readings with the curve and the gamma fit, and how far each lies from the curve."""
     figure, curve, errors = _frame(display)
     drive = np.linspace(0, 1, len(display.luminance))
-    fit = display.gamma_fit
-    curve.plot(drive, fit(drive), "--", color="#D55E00", label=f"Gamma {fit.gamma:.2f}")
-    errors.plot(drive, 100 * display.error(drive, fit(drive)), "--", color="#D55E00")
+    fit, colour = display.gamma_fit, line_style(1)["color"]
+    curve.plot(drive, fit(drive), "--", color=colour, label=f"Gamma {fit.gamma:.2f}")
+    errors.plot(drive, 100 * display.error(drive, fit(drive)), "--", color=colour)
     _mark(curve, errors, display, points[~points["outlier"]], "Readings", ".")
     _mark(curve, errors, display, points[points["outlier"]], "Left out", "x")
     curve.legend()
@@ -73,14 +73,14 @@ def verification_figure(display: Display, points: pd.DataFrame, tolerance: float
 
 
 def _frame(display: Display) -> tuple[Figure, Axes, Axes]:
-    figure = Figure(figsize=(PAGE_WIDTH, 2.9))
-    curve, errors = figure.subplots(1, 2)
+    canvas = Canvas(2.9, 2, 2)
+    curve, errors = canvas.axes
     drive = np.linspace(0, 1, len(display.luminance))
     curve.plot(drive, display.luminance, label="The profile's curve", zorder=3, **line_style(0))
     errors.axhline(0, **line_style(0))
     curve.set(xlabel="Drive", ylabel="Luminance (cd/m²)")
-    errors.set(xlabel="Drive", ylabel=f"Difference from the curve (%, cut at ±{_LARGEST_SHOWN})")
-    return figure, curve, errors
+    errors.set(xlabel="Drive", ylabel=f"Difference from the curve\n(%, cut at ±{_LARGEST_SHOWN})")
+    return canvas.figure, curve, errors
 
 
 def _mark(
@@ -89,6 +89,6 @@ def _mark(
     if len(points):
         drive, measured = points[["drive", "measured"]].to_numpy().T
         percent = (100 * display.error(drive, measured)).clip(-_LARGEST_SHOWN, _LARGEST_SHOWN)
-        colour = "black" if marker == "." else "#CC79A7"
+        colour = "black" if marker == "." else line_style(3)["color"]
         curve.plot(drive, measured, marker, color=colour, markersize=3, label=label)
         errors.plot(drive, percent, marker, color=colour, markersize=3)

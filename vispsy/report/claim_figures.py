@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from vispsy.models.parts.dn_constants import LEFT, RIGHT
@@ -21,8 +20,9 @@ from vispsy.replication.claims.dn_wc_kernel import stretch
 from vispsy.replication.claims.inrf_effects import CENTRES, MEANS, SQUARES, SURROUNDS, step
 from vispsy.replication.claims.white_in_noise import observers, predictions
 from vispsy.replication.study import Curves, Drawing, Map, Replicated
-from vispsy.report.page import Block, Picture, Table, number
-from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy.report.images import frame
+from vispsy.report.page import Picture, Table, number
+from vispsy.report.style import PAGE_WIDTH, Canvas, legend_entries, line_style, styled
 
 _CURVES_HEIGHT, _TITLE_HEIGHT = 2.0, 0.3
 _MARKS: dict[str, dict[str, Any]] = {
@@ -37,26 +37,24 @@ _BANDS = ("high", "16", "8", "4", "2", "low")
 def picture(drawing: Drawing) -> Picture:
     """Panels whose series have the same labels share one legend."""
     heights = [max(_height(each, PAGE_WIDTH / len(row)) for each in row) for row in drawing.rows]
-    figure = Figure(figsize=(PAGE_WIDTH, sum(heights) + 0.2))
-    strips = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    panels, columns = [each for row in drawing.rows for each in row], list(map(len, drawing.rows))
+    share = "row" if drawing.share_y else False
+    canvas = Canvas(sum(heights) + 0.2, len(panels), columns, heights=heights, sharey=share)
     legends: dict[tuple[str, ...], Axes] = {}
-    for strip, row in zip(strips, drawing.rows, strict=True):
-        (grid,) = strip.subplots(1, len(row), sharey=drawing.share_y, squeeze=False)
-        for axes, panel in zip(grid, row, strict=True):
-            axes.set_title(panel.title)
-            if isinstance(panel, Map):
-                axes.imshow(panel.image, cmap="gray", interpolation="nearest")
-                axes.set(xticks=[], yticks=[])
-                axes.spines[:].set(visible=True, color="0.7")
-            else:
-                _plot(axes, panel)
-                legends.setdefault(tuple(panel.series), axes)
+    for axes, panel in zip(canvas.axes, panels, strict=True):
+        axes.set_title(panel.title)
+        if isinstance(panel, Map):
+            axes.imshow(panel.image, cmap="gray", interpolation="nearest")
+            frame(axes)
+        else:
+            _plot(axes, panel)
+            legends.setdefault(tuple(panel.series), axes)
     for labels, axes in legends.items():
         if len(labels) > 1 and len(legends) == 1:
-            figure.legend(axes.lines, labels, loc="outside lower center", ncols=len(labels))
+            canvas.legend(legend_entries([axes]))
         elif len(labels) > 1:
-            axes.legend(fontsize=6.5)
-    return Picture(drawing.name, figure, drawing.caption)
+            axes.legend(fontsize="small")
+    return Picture(drawing.name, canvas.figure, drawing.caption)
 
 
 def _height(panel: Curves | Map, width: float) -> float:
@@ -80,10 +78,11 @@ def _plot(axes: Axes, panel: Curves) -> None:
 
 
 @styled
-def _crispening(outcome: Replicated) -> list[Block]:
+def _crispening(outcome: Replicated) -> Picture:
     """Brightness scales on each surround (Bertalmío et al. 2020, Figs. 3 and 4)."""
-    figure = Figure(figsize=(PAGE_WIDTH, 4.4))
-    grid = figure.subplots(2, len(outcome.evidence), sharex=True, sharey=True, squeeze=False)
+    models = len(outcome.evidence)
+    canvas = Canvas(4.8, 2 * models, models, sharex=True, sharey=True)
+    grid = np.array(canvas.axes).reshape(2, -1)
     for column, (label, scales) in zip(grid.T, outcome.evidence.items(), strict=True):
         for axes, surround in zip(column, SURROUNDS, strict=True):
             for index, mean in enumerate(MEANS):
@@ -95,25 +94,21 @@ def _crispening(outcome: Replicated) -> list[Block]:
         column[1].set_xlabel("Circle (cd/m²)")
     for axes, surround in zip(grid[:, 0], SURROUNDS, strict=True):
         axes.set_ylabel(f"Scale on {surround.replace('-', ' ')}")
-    figure.legend(
-        *grid[0, 0].get_legend_handles_labels(),
-        title="Surround\n(cd/m²)",
-        loc="outside right center",
-    )
+    canvas.legend(legend_entries(canvas.axes), "Surround (cd/m²)")
     caption = (
         "The response at the centres of eleven circles, from 0 at the first to 1 at the last. "
         "Each curve is one surround, and its dot is at that surround's mean luminance."
     )
-    return [Picture("crispening", figure, caption)]
+    return Picture("crispening", canvas.figure, caption)
 
 
 @styled
-def _dn_wc_kernel(outcome: Replicated) -> list[Block]:
+def _dn_wc_kernel(outcome: Replicated) -> Picture:
     """The derived kernel's weights and shape, as in Malo et al. (2024), Figs. 10 and 12."""
     (evidence,) = outcome.evidence.values()
     weights, pools = evidence["weights"], evidence["pools"]
-    figure = Figure(figsize=(PAGE_WIDTH, 2.1))
-    panels = figure.subplots(1, 4, width_ratios=[3, 3, 2, 2])
+    canvas = Canvas(2.1, 4, 4, widths=[3, 3, 2, 2])
+    panels = canvas.axes
     for axes, name, derived, tuned in zip(
         panels[:2], ("Left", "Right"), weights, (LEFT, RIGHT), strict=True
     ):
@@ -131,14 +126,14 @@ def _dn_wc_kernel(outcome: Replicated) -> list[Block]:
         "Left: the derived weights beside the hand-tuned ones. Right: the pools of the sensors "
         "that answer most and least to a horizontal grating, with width over height."
     )
-    return [Picture("dn-wc-kernel", figure, caption)]
+    return Picture("dn-wc-kernel", canvas.figure, caption)
 
 
 @styled
-def _irradiation(outcome: Replicated) -> list[Block]:
+def _irradiation(outcome: Replicated) -> Picture:
     """Responses to a light and a dark step (Bertalmío et al. 2020, Fig. 6)."""
-    figure = Figure(figsize=(PAGE_WIDTH, 2.2))
-    grid = figure.subplots(1, 2, sharey=True)
+    canvas = Canvas(2.5, 2, 2, sharey=True)
+    grid = canvas.axes
     for axes, square in zip(grid, SQUARES, strict=True):
         inside = step(square).targets[square][0].nonzero()[0]
         axes.axvspan(inside[0] - 0.5, inside[-1] + 0.5, color="0.9")
@@ -148,17 +143,17 @@ def _irradiation(outcome: Replicated) -> list[Block]:
             )
         axes.set(title=square.replace("_", " ").capitalize(), xlabel="Point", xmargin=0)
     grid[0].set_ylabel("Response")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right center")
+    canvas.legend(legend_entries(grid))
     caption = "Responses along the two steps. The shading is the step's true extent."
-    return [Picture("irradiation", figure, caption)]
+    return Picture("irradiation", canvas.figure, caption)
 
 
 @styled
-def _on_off(outcome: Replicated) -> list[Block]:
+def _on_off(outcome: Replicated) -> Picture:
     """The cell's response to its centre, at each bar width (Bertalmío et al. 2020, Fig. 2)."""
     responses = outcome.evidence["inrf"]
-    figure = Figure(figsize=(PAGE_WIDTH, 1.7))
-    grid = figure.subplots(1, len(responses), sharey=True)
+    canvas = Canvas(1.7, len(responses), len(responses), sharey=True)
+    grid = canvas.axes
     for axes, (width, curve) in zip(grid, responses.items(), strict=True):
         axes.axvline(0.5, color="0.8", linewidth=0.6)
         axes.plot(CENTRES, curve, **line_style(0))
@@ -166,15 +161,15 @@ def _on_off(outcome: Replicated) -> list[Block]:
         axes.set_xticks([0, 0.5, 1], ["0", "½", "1"])
     grid[0].set_ylabel("Response")
     caption = "The rectified response against the centre's level, for each bar width in points."
-    return [Picture("on-off", figure, caption)]
+    return Picture("on-off", canvas.figure, caption)
 
 
 @styled
-def _white_in_noise(outcome: Replicated) -> list[Block]:
+def _white_in_noise(outcome: Replicated) -> Picture:
     """The observers' illusion over noise frequency, and INRF's (Bertalmío et al. 2020, Fig. 5)."""
     predicted = predictions(outcome.evidence["inrf"])
-    figure = Figure(figsize=(PAGE_WIDTH, 5.2))
-    grid = figure.subplots(2, 3, sharex=True, sharey="row")
+    canvas = Canvas(5.2, 6, 3, sharex=True, sharey="row")
+    grid = np.array(canvas.axes).reshape(2, 3)
     gratings = observers().groupby("grating_frequency")
     for (people, model), (grating, rows) in zip(grid.T, gratings, strict=True):
         noise = rows["noise_frequency"]
@@ -187,25 +182,23 @@ def _white_in_noise(outcome: Replicated) -> list[Block]:
         model.minorticks_off()
     for axes, label in zip(grid[:, 0], ("Observers (cd/m²)", "INRF"), strict=True):
         axes.set_ylabel(label)
-    figure.legend(*grid[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    canvas.legend(legend_entries(canvas.axes))
     caption = (
         "Illusion strength: the target on a dark bar less that on a light bar. Above, 11 observers "
         "with standard errors (Betz et al. 2015). Below, INRF under each reading."
     )
-    return [Picture("white-in-noise", figure, caption)]
+    return Picture("white-in-noise", canvas.figure, caption)
 
 
-def _dn_wc_convergence(outcome: Replicated) -> list[Block]:
-    """Convergence and its approximations, as in Malo et al. (2024), Table 1 and Fig. 5."""
-    tables = [
+def convergence_tables(outcome: Replicated) -> list[Table]:
+    """Convergence and its approximations, as in Malo et al. (2024), Table 1."""
+    return [
         Table(
             [_row(case, each) for case, each in evidence.items()],
             f"{label}. Errors are the median relative MSE in %.",
         )
         for label, evidence in outcome.evidence.items()
     ]
-    courses = [picture(_courses(label, evidence)) for label, evidence in outcome.evidence.items()]
-    return [*courses, *tables]
 
 
 def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
@@ -221,7 +214,8 @@ def _row(case: Configuration, evidence: Evidence) -> dict[str, str]:
     }
 
 
-def _courses(label: str, evidence: Mapping[Configuration, Evidence]) -> Drawing:
+def convergence_drawings(label: str, evidence: Mapping[Configuration, Evidence]) -> list[Drawing]:
+    """As in Malo et al. (2024), Fig. 5."""
     panels = [
         Curves(
             wiring.capitalize(),
@@ -237,12 +231,11 @@ def _courses(label: str, evidence: Mapping[Configuration, Evidence]) -> Drawing:
         for wiring in dict.fromkeys(case.wiring for case in evidence)
     ]
     caption = f"{label} on one patch, from x = e in Euler steps of 1e-5, as in the paper."
-    return Drawing(f"dn-wc-convergence-{label}", caption, [panels], share_y=True)
+    return [Drawing(f"dn-wc-convergence-{label}", caption, [panels], share_y=True)]
 
 
 FIGURES_OF = {
     "crispening": _crispening,
-    "dn-wc-convergence": _dn_wc_convergence,
     "dn-wc-kernel": _dn_wc_kernel,
     "irradiation": _irradiation,
     "on-off": _on_off,

@@ -7,29 +7,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from vispsy.replication.illusions import CRITERIA, ILLUSIONS, panels
+from vispsy.replication.illusions import CRITERIA, panels
 from vispsy.replication.study import Finding, Replicated
 from vispsy.report.page import Block, Paragraph, Picture, Table, number
-from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy.report.style import Canvas, line_style, styled
 from vispsy.stimulus import Array
 
 Line = tuple[int, NDArray[np.intp], NDArray[np.intp]]
 """Part of a line profile: a panel's index, and the rows and columns of its pixels."""
 
 
+def illusion_picture(outcome: Replicated, illusion: str) -> Picture:
+    responses = {label: each[illusion].responses for label, each in outcome.evidence.items()}
+    findings = [each for each in outcome.findings if each.claim.endswith(f"/{illusion}")]
+    notes = [f"{each.model}: {each.note}" for each in findings if each.note]
+    caption = " ".join([f"{illusion}. Criterion: {CRITERIA[illusion]}.", *notes])
+    return Picture(illusion, _figure(illusion, responses, findings), caption)
+
+
 def illusion_blocks(outcome: Replicated) -> list[Block]:
-    pictures = []
-    for illusion in ILLUSIONS:
-        responses = {label: each[illusion].responses for label, each in outcome.evidence.items()}
-        findings = [each for each in outcome.findings if each.claim.endswith(f"/{illusion}")]
-        notes = [f"{each.model}: {each.note}" for each in findings if each.note]
-        caption = " ".join([f"{illusion}. Criterion: {CRITERIA[illusion]}.", *notes])
-        pictures.append(Picture(illusion, _figure(illusion, responses, findings), caption))
     guide = Paragraph(
         "Each figure shows the stimulus and the responses, over their profiles along the orange "
         "line. Shading marks the targets, or in grating induction the inducer's dark bars."
     )
-    return [effects_table(outcome.findings), _fragile(outcome), guide, *pictures]
+    return [effects_table(outcome.findings), _fragile(outcome), guide]
 
 
 def _fragile(outcome: Replicated) -> Table:
@@ -76,14 +77,16 @@ def _figure(
     columns = min(len(views), 5)
     rows = -(-len(views) // columns)
     height = 2.6 if len(panels(illusion)) == 1 else 1.95
-    figure = Figure(figsize=(PAGE_WIDTH, rows * height))
-    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[height - 1.2, 0.95] * rows)
+    heights = [height - 1.2, 0.95] * rows
+    canvas = Canvas(rows * height, 2 * rows * columns, columns, heights=heights)
+    pairs = np.array(canvas.axes).reshape(rows, 2, columns).swapaxes(1, 2).reshape(-1, 2)
+    for spare in pairs[len(views) :].flat:
+        spare.set_axis_off()
     lines = _lines(illusion)
     for index, (title, images) in enumerate(views.items()):
-        row, column = divmod(index, columns)
-        above, below = (figure.add_subplot(grid[2 * row + each, column]) for each in (0, 1))
+        above, below = pairs[index]
         above.imshow(np.hstack(images), cmap="gray")  # A pair shares one grey scale.
-        above.set_title(title, fontsize=7)
+        above.set_title(title, fontsize="small")
         above.set(xticks=[], yticks=[])
         above.spines[:].set(visible=True, color="0.7")
         if index == 0:
@@ -93,7 +96,7 @@ def _figure(
             _zoom(below, images[0])
         else:
             _profile(below, illusion, images, lines, colour=int(index == 0))
-    return figure
+    return canvas.figure
 
 
 def _lines(illusion: str) -> list[Line]:
@@ -138,7 +141,7 @@ def _profile(
         )
     axes.plot(profile, linewidth=0.7, **line_style(colour))
     axes.set(xticks=[], xmargin=0)
-    axes.tick_params(labelsize=6.5)
+    axes.tick_params(labelsize="small")
 
 
 def _zoom(axes: Axes, image: Array) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -18,7 +18,7 @@ from vispsy._shared.messages import InputError, warn_again, warnings_as_notes
 from vispsy._shared.tables import write_csv
 from vispsy.models.contract.model import Model, brightness, kind_of, optional
 from vispsy.models.readouts.targets import target_means
-from vispsy.report.style import PAGE_WIDTH, line_style, save_figure, styled
+from vispsy.report.style import PAGE_WIDTH, Canvas, line_style, save_figure, styled
 from vispsy.stimuli.colour_spaces import LINEAR_RGB_TO_XYZ, srgb_levels
 from vispsy.stimuli.sets.stored_set import load_set, read_index
 from vispsy.stimulus import Array, Stimulus
@@ -49,6 +49,7 @@ def show_image(
     if rows == 1:
         axes.set_yticks([])
     extent = (0, columns / ppd, height / ppd, 0)
+    axes.grid(False)
     return axes.imshow(image, cmap="gray", vmin=low, vmax=high, extent=extent)
 
 
@@ -60,21 +61,40 @@ def picture_of(stimulus: Stimulus) -> Array:
     return srgb_levels(linear.clip(0, 1)).clip(0, 1)
 
 
+def show_stimulus(axes: Axes, stimulus: Stimulus, limits: tuple[float, float] | None) -> None:
+    """In a frame, without ticks. Grey runs between `limits`, or over the image's own range."""
+    show_image(axes, picture_of(stimulus), stimulus.ppd, limits)
+    frame(axes)
+
+
+def frame(axes: Axes) -> None:
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set(visible=True, color="0.7")
+
+
+def grey_range(stimuli: Sequence[Stimulus]) -> tuple[float, float]:
+    """From 0 to white; or, where that would hide a faint pattern, the range of their pixels."""
+    low = min(float(each.luminance.min()) for each in stimuli)
+    high = max(float(each.luminance.max()) for each in stimuli)
+    white = max(each.white for each in stimuli)
+    is_faint = 0 < high - low < 0.1 * white and not any(each.is_colour for each in stimuli)
+    return (low, high) if is_faint else (0, white)
+
+
 @styled
 def stimulus_sheet(stimuli: Mapping[str, Stimulus], *, stretch: bool = False) -> Figure:
     """Stimuli side by side under their captions: grey from 0 to white, or each over its range."""
+    return _sheet(stimuli, stretch, "medium").figure
+
+
+def _sheet(stimuli: Mapping[str, Stimulus], stretch: bool, font: str) -> Canvas:
     columns = min(len(stimuli), 4 if len(stimuli) <= 8 else 6)
-    rows = math.ceil(len(stimuli) / columns)
     side = PAGE_WIDTH / max(columns, 3)
-    figure = Figure(figsize=(PAGE_WIDTH, rows * (side + 0.3)))
-    for index, (caption, stimulus) in enumerate(stimuli.items()):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        limits = None if stretch else (0, stimulus.white)
-        show_image(axes, picture_of(stimulus), stimulus.ppd, limits)
-        axes.set_title(caption, fontsize=7.5)
-        axes.set(xticks=[], yticks=[])
-        axes.spines[:].set(visible=True, color="0.7")
-    return figure
+    canvas = Canvas(math.ceil(len(stimuli) / columns) * (side + 0.3), len(stimuli), columns)
+    for axes, (caption, stimulus) in zip(canvas.axes, stimuli.items(), strict=True):
+        show_stimulus(axes, stimulus, None if stretch else (0, stimulus.white))
+        axes.set_title(caption, fontsize=font)
+    return canvas
 
 
 @styled
@@ -123,14 +143,13 @@ def contact_sheet(folder: Path) -> Figure:
     stored = load_set(folder)
     chosen = set(np.linspace(0, len(stored) - 1, _MOST_SHOWN).round().astype(int).tolist())
     records = [record for place, (_, record) in enumerate(read_index(folder)) if place in chosen]
-    figure = stimulus_sheet({_caption(each): thumbnail(stored[each["name"]]) for each in records})
-    for axes in figure.axes:
-        axes.title.set_fontsize(5.5)
+    small = {_caption(each): thumbnail(stored[each["name"]]) for each in records}
+    canvas = _sheet(small, False, "x-small")
     title = f"{len(records)} of {len(stored):,} stimuli, from 0 cd/m² to white"
     if varied := dict.fromkeys(name for record in records for name in record["varied"]):
-        title += "\n" + textwrap.fill(f"Under each name: {', '.join(varied)}", 130)
-    figure.suptitle(title, fontsize=7.5)
-    return figure
+        title += "\n" + textwrap.fill(f"Under each name: {', '.join(varied)}", 100)
+    canvas.title(title, fontsize="medium")
+    return canvas.figure
 
 
 def thumbnail(stimulus: Stimulus, longest: int = 400) -> Stimulus:
@@ -157,13 +176,13 @@ def _caption(record: dict[str, Any]) -> str:
 def screen_sheet(screens: Mapping[str, Image.Image]) -> Figure:
     width, height = next(iter(screens.values())).size
     rows = math.ceil(len(screens) / _COLUMNS)
-    size = (_COLUMNS * _INCHES, rows * (_INCHES * height / width + 0.3))
-    figure = Figure(figsize=size, layout="constrained")
-    for place, (name, picture) in enumerate(screens.items(), start=1):
-        axes = figure.add_subplot(rows, _COLUMNS, place, title=f"{place}. {name}")
+    tall = rows * (_INCHES * height / width + 0.3)
+    canvas = Canvas(tall, len(screens), _COLUMNS, width=_COLUMNS * _INCHES)
+    for place, (axes, (name, picture)) in enumerate(zip(canvas.axes, screens.items(), strict=True)):
         axes.imshow(picture.reduce(math.ceil(width / 640)), cmap="gray", vmin=0, vmax=255)
+        axes.set_title(f"{place + 1}. {name}")
         axes.set_axis_off()
-    return figure
+    return canvas.figure
 
 
 def pictured(label: str, model: Model) -> Model:

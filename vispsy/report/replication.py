@@ -1,19 +1,37 @@
 """What `vispsy replicate` writes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from vispsy._shared.tables import write_csv
+from vispsy.replication.illusions import ILLUSIONS
 from vispsy.replication.study import Finding, Replicated
-from vispsy.report.claim_figures import FIGURES_OF, picture
-from vispsy.report.illusions import illusion_blocks, one_set_blocks
-from vispsy.report.page import FIGURES, PAGE, Block, Paragraph, Section, Table, number, write_page
+from vispsy.report.claim_figures import (
+    FIGURES_OF,
+    convergence_drawings,
+    convergence_tables,
+    picture,
+)
+from vispsy.report.illusions import illusion_blocks, illusion_picture, one_set_blocks
+from vispsy.report.page import (
+    FIGURES,
+    PAGE,
+    Block,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+    number,
+    write_page,
+)
 
 FILES = ("claims.csv", PAGE, FIGURES)
+_CONVERGENCE = "dn-wc-convergence"
 _TABLES_OF_EFFECTS = {"illusions": illusion_blocks, "one-parameter-set": one_set_blocks}
 
 
@@ -77,14 +95,23 @@ def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
     return [each for each in findings if each.published not in (None, each.holds)]
 
 
+def claim_pictures(name: str, outcome: Replicated) -> dict[str, Callable[[], Picture]]:
+    """What draws each picture, by its name, so that one can be drawn alone."""
+    if name == "illusions":
+        return {each: partial(illusion_picture, outcome, each) for each in ILLUSIONS}
+    if name in FIGURES_OF:
+        return {name: partial(FIGURES_OF[name], outcome)}
+    draw = convergence_drawings if name == _CONVERGENCE else outcome.study.draw
+    drawings = [d for k, own in outcome.evidence.items() for d in draw(k, own)] if draw else []
+    return {each.name: partial(picture, each) for each in drawings}
+
+
 def claim_blocks(name: str, outcome: Replicated) -> Sequence[Block]:
+    pictures = [draw() for draw in claim_pictures(name, outcome).values()]
     if name in _TABLES_OF_EFFECTS:
-        return _TABLES_OF_EFFECTS[name](outcome)
-    findings, draw = Table([_row(each) for each in outcome.findings]), outcome.study.draw
-    if draw is None:
-        return [findings, *FIGURES_OF[name](outcome)]
-    drawings = [each for label, own in outcome.evidence.items() for each in draw(label, own)]
-    return [findings, *map(picture, drawings)]
+        return [*_TABLES_OF_EFFECTS[name](outcome), *pictures]
+    tables = convergence_tables(outcome) if name == _CONVERGENCE else []
+    return [Table([_row(each) for each in outcome.findings]), *pictures, *tables]
 
 
 def _row(finding: Finding) -> dict[str, str]:

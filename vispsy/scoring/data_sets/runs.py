@@ -10,9 +10,12 @@ from typing import Any, cast
 import pandas as pd
 
 from vispsy._shared.messages import unknown
+from vispsy._shared.parameters import parameters_of
 from vispsy._shared.progress import progress_bar
 from vispsy.data.observations import Observations, groups_of
 from vispsy.lab.procedures.procedure import Procedure, procedure_of
+from vispsy.lab.protocol.conditions import Condition, Label, label_column
+from vispsy.lab.protocol.protocol import Protocol
 from vispsy.lab.run_folder.reader import read_runs
 from vispsy.lab.run_folder.record import Run
 from vispsy.scoring.benchmark import Axes, Benchmark
@@ -20,6 +23,7 @@ from vispsy.scoring.data_sets.build import build_benchmark
 from vispsy.scoring.data_sets.recipe import About, RunData
 from vispsy.scoring.tasks.match import Match
 from vispsy.scoring.tasks.task import TASKS, Task
+from vispsy.stimuli.registry import GENERATORS, is_own
 
 _SUFFIXES = {"calibrated": "run", "uncalibrated": "pilot", "simulated": "simulated"}
 _DEFAULT_MODELS = {"brightness": ["inrf", "odog"], "contrast": ["dn", "contrast-energy"]}
@@ -58,11 +62,38 @@ def _benchmark(
         link=link,
         batch="condition",
     )
+    observations = replace(observations, units=_factor_units(run.protocol) | {**observations.units})
     task = TASKS[keys["task"]](**keys)
     if level and level in task.wanted(observations.keys).ratios:  # A run holds contrasts in dB.
         rows = observations.rows.assign(**{level: 10 ** (observations.rows[level] / 20)})
         observations = replace(observations, rows=rows, units={**observations.units, level: ""})
     return build_benchmark(name, observations, task, about, partial(_axes, level))
+
+
+def _factor_units(protocol: Protocol) -> dict[str, str]:
+    """Each factor has the unit of the parameter whose values are its levels."""
+    found: dict[str, set[str]] = {}
+    for condition in protocol.conditions():
+        for factor, label in condition.labels.items():
+            found.setdefault(factor, set()).add(_unit(condition, factor, label))
+    return {factor: units.pop() for factor, units in found.items() if len(units) == 1}
+
+
+def _unit(condition: Condition, factor: str, label: Label) -> str:
+    try:
+        value = float(label)
+    except ValueError:
+        return ""
+    units = {label_column("background"): "cd/m²"} if value == condition.background else {}
+    for owner, table in (("stimulus", condition.stimulus), ("comparison", condition.comparison)):
+        # A user's generator is never imported to read a run, so its units are unknown.
+        if table and not is_own(table["generator"]):
+            for name, parameter in parameters_of(GENERATORS[table["generator"]]).items():
+                if table.get(name) == value:
+                    unit = "" if " | " in parameter.hint else parameter.hint
+                    units = {name: unit, f"{owner}_{name}": unit} | units
+    # Levels that are tables may set a parameter of another name.
+    return units.get(factor, next(iter(units.values())) if len({*units.values()}) == 1 else "")
 
 
 def _task_keys(procedure: Procedure, task: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from vispsy.models.contract.model import Model, optional
 from vispsy.models.contract.parameters import with_parameters
 from vispsy.models.judgements.judgement import null_point
 from vispsy.models.readouts.targets import mean_responses
-from vispsy.scoring.readouts.readout import Readout
+from vispsy.scoring.readouts.readout import Readout, Shown
 from vispsy.stimuli.registry import KeptStimuli
 from vispsy.stimulus import Array, Stimulus, pixels_digest
 
@@ -34,14 +34,16 @@ class MeanResponse(Readout):
     """The mean response in the judged target of `view`, less that of `less`.
 
     `surround` is the luminance beyond the image, for a model that takes one and has none set.
+    `names` are those of the two pictures.
     """
 
     view: RowStimulus
     less: RowStimulus | None
     surround: float | None = field(default=None, kw_only=True)
+    names: Sequence[str] = field(default=("second", "first"), kw_only=True)
 
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
-        model = _with_surround(model, self.surround)
+        model = self.as_asked(model)
         # By the pixels, as a generator may take a seed and yet draw no noise.
         responses: dict[str, dict[str, float]] = {}
         looks: dict[str, dict[str, str]] = {}
@@ -71,10 +73,26 @@ class MeanResponse(Readout):
     def example(self, row: Row) -> Stimulus:
         return self.view.draw(row)
 
+    def shown(self, row: Row) -> dict[str, Shown]:
+        if self.less is None or self.is_within_image:
+            stimulus = self.example(row)
+            return {"stimulus": Shown(stimulus, self.compared(row, stimulus))}
+        views = zip(self.names, (self.view, self.less), strict=True)
+        return {name: _shown(view, row) for name, view in views}
+
+    def as_asked(self, model: Any) -> Model:
+        if (
+            self.surround is not None
+            and optional(model, "takes_surround")
+            and model.surround is None
+        ):
+            return with_parameters(model, "the model", {"surround": self.surround})
+        return model
+
     def difference(self, column: str, sides: Sequence[Any]) -> Readout:
         """As one readout, whose two sides share their responses and their noise."""
         judged, less = (self.view.with_fixed(column, side) for side in sides)
-        return replace(self, view=judged, less=less)
+        return replace(self, view=judged, less=less, names=[f"{column}={s}" for s in sides])
 
     @property
     def is_within_image(self) -> bool:
@@ -108,6 +126,11 @@ class MatchingLevel(Readout):
     def example(self, row: Row) -> Stimulus:
         return self.first.draw(row)
 
+    def shown(self, row: Row) -> dict[str, Shown]:
+        middle = sum(self.ends) / 2
+        second = _shown(self.second.with_fixed(self.level, middle), row, f"{self.level} {middle:g}")
+        return {"first": _shown(self.first, row), "second": second}
+
     def notes(self) -> Sequence[Note]:
         return [Note(_MATCHING.format(self.level, *self.ends))]
 
@@ -121,7 +144,6 @@ class MatchingLevel(Readout):
         return null_point(mismatch, np.linspace(*self.ends, _DIAL_STEPS + 1))
 
 
-def _with_surround(model: Any, level: float | None) -> Model:
-    if level is not None and optional(model, "takes_surround") and model.surround is None:
-        return with_parameters(model, "the model", {"surround": level})
-    return model
+def _shown(view: RowStimulus, row: Row, level: str = "") -> Shown:
+    stimulus = view.draw(row)
+    return Shown(stimulus, [view.judged(row, list(stimulus.targets))], level)

@@ -27,7 +27,7 @@ from vispsy.models.readouts.discrimination import (
     responses_to,
 )
 from vispsy.numerics.deferred import special
-from vispsy.scoring.readouts.readout import Noise, Readout
+from vispsy.scoring.readouts.readout import Noise, Readout, Shown
 from vispsy.stimuli.registry import is_own
 from vispsy.stimulus import Array, Stimulus
 
@@ -146,8 +146,17 @@ class _AlongContrast(Readout):
     noise: Noise = "frozen"
 
     def example(self, row: Row) -> Stimulus:
+        return self._test(row).stimulus
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        sample = self.view.samples[1] if self.noise == "fresh" else {}
+        reference = ContrastSeries(self.view, row, sample, self.level).draw(0)
+        return {"test": self._test(row), "reference": Shown(reference)}
+
+    def _test(self, row: Row) -> Shown:
         series = ContrastSeries(self.view, row, {}, self.level)
-        return series.draw(series.highest() / 2)
+        contrast = series.highest() / 2
+        return Shown(series.draw(contrast), level=f"{self.level} {contrast:.2g}")
 
     def notes(self) -> Sequence[Note]:
         return [_FRESH] if self.noise == "fresh" else []
@@ -180,6 +189,9 @@ class Detectability(_AlongContrast):
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
         return np.array([self._pooled(model, row) for row in rows.to_dict("records")])
 
+    def _test(self, row: Row) -> Shown:
+        return Shown(self.view.draw(row))
+
     def _pooled(self, model: Model, row: Row) -> float:
         contrast = self.view.parameters(row)[self.level]
         each = np.array([rising(contrast) for rising, _ in self._d_primes(model, row)])
@@ -194,6 +206,9 @@ class MatchingContrast(_AlongContrast):
 
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
         return np.array([np.mean(self._matches(model, row)) for row in rows.to_dict("records")])
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        return {"test": self._test(row), "standard": Shown(self.standard.draw(row))}
 
     def notes(self) -> Sequence[Note]:
         return [_MATCH]

@@ -22,6 +22,18 @@ Ends = tuple[Sequence[Row], Sequence[Row]]
 """The conditions whose mean is a scale's 0, and those whose mean is its 1."""
 
 
+@dataclass(frozen=True)
+class Shown:
+    """One picture of a condition, with the targets that were judged in it.
+
+    `level` names the value at which it is drawn, where the condition leaves that to the observer.
+    """
+
+    stimulus: Stimulus
+    targets: Sequence[str] = ()
+    level: str = ""
+
+
 class Readout:
     def __call__(self, model: Model, rows: pd.DataFrame) -> Array:
         """A prediction for each of these rows of a benchmark's conditions.
@@ -31,8 +43,16 @@ class Readout:
         raise NotImplementedError
 
     def example(self, row: Row) -> Stimulus:
-        """What was shown in this condition."""
+        """One picture that stands for this condition."""
         raise NotImplementedError
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        """Every picture of this condition, by its part in the trial. The main one is first."""
+        return {"stimulus": Shown(self.example(row))}
+
+    def as_asked(self, model: Model) -> Model:
+        """The model with whatever this readout sets in it."""
+        return model
 
     def notes(self) -> Sequence[Note]:
         """How a model is read, for the report."""
@@ -82,6 +102,12 @@ class Derived(Readout):
     def example(self, row: Row) -> Stimulus:
         return self.readout.example(row)
 
+    def shown(self, row: Row) -> dict[str, Shown]:
+        return self.readout.shown(row)
+
+    def as_asked(self, model: Model) -> Model:
+        return self.readout.as_asked(model)
+
     def notes(self) -> Sequence[Note]:
         return self.readout.notes()
 
@@ -98,6 +124,14 @@ class Subtracted(Derived):
 
     def example(self, row: Row) -> Stimulus:
         return self.readout.example({**row, self.column: self.sides[0]})
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        sides = {side: self.readout.shown({**row, self.column: side}) for side in self.sides}
+        return {
+            f"{self.column}={side}" + f", {name}" * (len(own) > 1): picture
+            for side, own in sides.items()
+            for name, picture in own.items()
+        }
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """How a model is asked about a run: as its observer was, in the scenes that were shown."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -17,7 +17,7 @@ from vispsy.lab.run_folder.reader import RunStimuli
 from vispsy.models.contract.model import Model
 from vispsy.models.judgements.appearance import Magnitude
 from vispsy.models.judgements.difference import chance_correct, d_prime, threshold_in
-from vispsy.scoring.readouts.readout import Noise, Questions, Readout
+from vispsy.scoring.readouts.readout import Noise, Questions, Readout, Shown
 from vispsy.stimulus import Array, Stimulus
 
 _MOST_SAMPLES = 25
@@ -98,8 +98,19 @@ class _Settings(Readout):
 
     def example(self, row: Row) -> Stimulus:
         scene = self.samples[_key(row, self.columns)][0].scenes[0]
-        places = (len(scene.grid) * dial // (scene.dials + 1) for dial in range(1, scene.dials + 1))
-        return scene.draw([scene.grid[place] for place in places])
+        return scene.draw(_midway(scene))
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        scene = self.samples[_key(row, self.columns)][0].scenes[0]
+        variable, values = scene.protocol.variable, _midway(scene)
+        if scene.dials > 1:
+            judged = [scene.targets[row["step"]]]
+            return {"stimulus": Shown(scene.draw(values), judged, "even steps")}
+        level = f"{variable.parameter} {values[0]:g} {variable.unit}".strip()
+        test = Shown(scene.draw(values), scene.targets, level)
+        if scene.protocol.judge.needs_reference:
+            return {"test": test, "reference": Shown(scene.reference())}
+        return {"stimulus": test}
 
     def notes(self) -> Sequence[Note]:
         return [_SETTING]
@@ -115,6 +126,10 @@ class _Sensitivity(Readout):
 
     def example(self, row: Row) -> Stimulus:
         return self.samples[_key(row, self.columns)][0].scenes[0].draw([row[LEVEL]])
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        scene = self.samples[_key(row, self.columns)][0].scenes[0]
+        return {"test": Shown(self.example(row)), "reference": Shown(scene.reference())}
 
     def _d_prime(self, model: Model, row: Row) -> float:
         samples = self.samples[_key(row, self.columns)]
@@ -140,6 +155,18 @@ class _Magnitudes(Readout):
 
     def example(self, row: Row) -> Stimulus:
         return self.panels[_key(row, self.columns)][0].draw()
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        first = self.panels[_key(row, self.columns)][0]
+        names = ["standard", "comparison"] if len(self.weights) > 1 else ["stimulus"]
+        panels = {k: replace(first, number=n) for n, k in enumerate(names, start=first.number)}
+        return {name: Shown(panel.draw(), panel.targets) for name, panel in panels.items()}
+
+
+def _midway(scene: Scene) -> list[float]:
+    """The dials, spread evenly over their range."""
+    dials = range(1, scene.dials + 1)
+    return [scene.grid[len(scene.grid) * dial // (scene.dials + 1)] for dial in dials]
 
 
 def _key(row: Row, columns: Sequence[str]) -> Key:

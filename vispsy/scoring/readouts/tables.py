@@ -11,7 +11,7 @@ from vispsy.models.contract.model import Model, sees_colour
 from vispsy.models.readouts.discrimination import distance_from
 from vispsy.scoring.readouts.brightness import MatchingLevel, MeanResponse
 from vispsy.scoring.readouts.contrast import ContrastThreshold, Detectability, MatchingContrast
-from vispsy.scoring.readouts.readout import Noise, Questions, Readout
+from vispsy.scoring.readouts.readout import Noise, Questions, Readout, Shown
 from vispsy.stimulus import Array, Stimulus
 
 
@@ -66,19 +66,26 @@ class _Distance(Readout):
             if last != self.reference.parameters(row):
                 last, reference = self.reference.parameters(row), before.draw(row)
                 measure = distance_from(model, reference)
-            # One white for both, or a file of luminances would be scaled by its own maximum.
-            white = (
-                {"white": reference.white} if reference.parameters.get("white", 1) is None else {}
-            )
             first, second = (" ".join(str(row[c]) for c in view.columns.values()) for view in views)
             try:
-                distances.append(measure(after.draw(row, **white)))
+                distances.append(measure(_beside(reference, after, row)))
             except InputError as error:
                 raise InputError(f"{first} and {second}: {error}") from None
         return self.sign * np.array(distances)
 
     def example(self, row: Row) -> Stimulus:
         return _in_colour(self.view).draw(row)
+
+    def shown(self, row: Row) -> dict[str, Shown]:
+        reference = _in_colour(self.reference).draw(row)
+        image = _beside(reference, _in_colour(self.view), row)
+        return {"image": Shown(image), "reference": Shown(reference)}
+
+
+def _beside(reference: Stimulus, view: RowStimulus, row: Row) -> Stimulus:
+    """One white for both, or a file of luminances would be scaled by its own maximum."""
+    white = {"white": reference.white} if reference.parameters.get("white", 1) is None else {}
+    return view.draw(row, **white)
 
 
 def _in_colour(view: RowStimulus) -> RowStimulus:
