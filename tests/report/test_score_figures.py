@@ -8,6 +8,8 @@ from PIL import Image
 
 import vispsy
 from tests.lab.examples import DETECTION, MATCHING, SimultaneousContrast, write_protocol
+from vispsy.replication.study import Curves, Drawing
+from vispsy.report.claim_figures import picture
 from vispsy.report.score_figures import data_figure, opening_figure
 from vispsy.report.worst_conditions import worst_conditions
 from vispsy.scoring.scores import ranking
@@ -50,9 +52,9 @@ def point_names(figure, panel=0):
 
 
 def strips(scored, model):
-    (picture,) = worst_conditions(scored, model, "good")
-    picture.figure.draw_without_rendering()
-    return picture.figure.subfigs
+    (block,) = worst_conditions(scored, model, "good")
+    block.figure.draw_without_rendering()
+    return block.figure.subfigs
 
 
 def levels(scored):
@@ -164,3 +166,11 @@ def test_a_run_has_units_on_its_axis_and_its_worst_conditions(
     scored = scored_with(vispsy.benchmark(run)._built)
     assert data_figure(scored).axes[0].get_xlabel() == label
     assert [len(each.axes) for each in strips(scored, model)] == [titles] * 3
+
+
+def test_rows_of_different_lengths_are_laid_out_without_overlap():
+    curves = Curves("Title", "x", "y", {"a": ([1, 2], [1, 2000])})
+    figure = picture(Drawing("name", "", [[curves] * n for n in (5, 3, 4)])).figure
+    figure.draw_without_rendering()
+    boxes = [axes.get_tightbbox() for axes in figure.axes]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 12

@@ -36,7 +36,7 @@ class Replication(Savable):
         pictures = {
             title: draw
             for name, outcome in self._outcomes.items()
-            for title, draw in report.claim_pictures(name, outcome).items()
+            for title, draw in report.claim_pictures(name, outcome)
         }
         chosen = one_of("figure", pictures, figure or next(iter(pictures), ""))
         return plotted(ax, size, lambda: chosen().figure)

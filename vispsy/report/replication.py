@@ -95,19 +95,19 @@ def _disagreements(outcomes: Mapping[str, Replicated]) -> list[Finding]:
     return [each for each in findings if each.published not in (None, each.holds)]
 
 
-def claim_pictures(name: str, outcome: Replicated) -> dict[str, Callable[[], Picture]]:
-    """What draws each picture, by its name, so that one can be drawn alone."""
+def claim_pictures(name: str, outcome: Replicated) -> list[tuple[str, Callable[[], Picture]]]:
+    """Each picture's name and what draws it, so that one can be drawn alone."""
     if name == "illusions":
-        return {each: partial(illusion_picture, outcome, each) for each in ILLUSIONS}
+        return [(each, partial(illusion_picture, outcome, each)) for each in ILLUSIONS]
     if name in FIGURES_OF:
-        return {name: partial(FIGURES_OF[name], outcome)}
+        return [(name, partial(FIGURES_OF[name], outcome))]
     draw = convergence_drawings if name == _CONVERGENCE else outcome.study.draw
     drawings = [d for k, own in outcome.evidence.items() for d in draw(k, own)] if draw else []
-    return {each.name: partial(picture, each) for each in drawings}
+    return [(each.name, partial(picture, each)) for each in drawings]
 
 
 def claim_blocks(name: str, outcome: Replicated) -> Sequence[Block]:
-    pictures = [draw() for draw in claim_pictures(name, outcome).values()]
+    pictures = [draw() for _, draw in claim_pictures(name, outcome)]
     if name in _TABLES_OF_EFFECTS:
         return [*_TABLES_OF_EFFECTS[name](outcome), *pictures]
     tables = convergence_tables(outcome) if name == _CONVERGENCE else []

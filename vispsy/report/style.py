@@ -155,8 +155,17 @@ class Canvas:
             host.set_axis_off()
             places = (BboxTransformTo(box) + host.transAxes for box in self._boxes)
             self.axes = [host.inset_axes((0, 0, 1, 1), transform=each) for each in places]
-        else:
+        elif given or isinstance(columns, int):
             self.axes = given or [self.figure.add_subplot(cell) for cell in self._cells]
+        else:  # The layout engine fails on cells that span many columns.
+            strips = zip(
+                self.figure.subfigures(len(rows), squeeze=False, height_ratios=heights).flat,
+                rows,
+                strict=True,
+            )
+            self.axes = [
+                axes for strip, n in strips for axes in strip.subplots(1, n, squeeze=False).flat
+            ]
         self._share(sharex, sharey)
 
     def legend(self, entries: Mapping[str, Any], title: str | None = None) -> None:
