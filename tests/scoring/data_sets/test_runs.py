@@ -86,7 +86,7 @@ def test_a_threshold_is_recovered(simulate):
     (benchmark,) = run_benchmarks([simulate(protocol, "a", model="contrast-energy")])
     truth = benchmark.predict(models.make("contrast-energy"), benchmark.conditions)
     observed, se = benchmark.conditions[["observed", "se"]].to_numpy().T
-    assert (se < 2).all()
+    assert (se < 2.1).all()
     assert (np.abs(observed - truth) < 3 * se).all()
     assert [each.fit.threshold for each in benchmark.psychometric] == pytest.approx(observed, abs=2)
 

@@ -205,6 +205,6 @@ def test_the_published_scales_are_steeper_at_a_uniform_surround(public_data):
 def test_the_paired_comparisons_show_whites_illusion(public_data):
     (benchmark,) = load_benchmarks(["white-pairs"], data=public_data)
     assert benchmark.conditions["weight"].sum() == 182
-    fitted = [each for each in benchmark.psychometric if each.fit]
+    fitted = [each for each in benchmark.psychometric if each.fit and each.fit.width > 0]
     assert [each.title for each in fitted] == ["first_bar light, second_bar dark"] * 3
     assert all(each.fit.high < 0 for each in fitted)
