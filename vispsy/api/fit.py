@@ -27,7 +27,7 @@ from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_figures import data_figure
 from vispsy.report.score_report import stacked
 from vispsy.report.screen import on_screen
-from vispsy.report.style import Figure, for_notebook
+from vispsy.report.style import Figure, Place, Size, plotted
 from vispsy.report.verdict import KEY
 from vispsy.scoring.data_sets.recipe import DataRecipe, FitPlan
 from vispsy.scoring.predictions.cache import open_cache
@@ -68,10 +68,10 @@ class Fitted(Savable):
             raise InputError("compare takes what vispsy.fit returned for another model.")
         return summary.compared(self._scores, other._scores)
 
-    def plot(self, benchmark: str | None = None) -> Figure:
+    def plot(self, benchmark: str | None = None, *, ax: Place = None, size: Size = None) -> Figure:
         """The observers, with the predictions in sample and held out."""
         scored = one_of("benchmark", {k.benchmark.name: k for k in self._scores}, benchmark)
-        return for_notebook(data_figure(fit_report.drawn_fit(scored)))
+        return plotted(ax, size, data_figure, fit_report.drawn_fit(scored))
 
     def _write(self, folder: Path) -> None:
         fit_report.write_fit(folder, self._fit, self._scores)

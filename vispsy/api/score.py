@@ -18,13 +18,13 @@ from vispsy._shared.progress import Progress, no_progress, progress_bar
 from vispsy.api.benchmark import Benchmarks, built_benchmarks
 from vispsy.api.result import FilePath, Savable, Summary, one_of
 from vispsy.models.contract.entrant import Entrant, Models, load_entrants
-from vispsy.models.contract.model import kind_of
+from vispsy.models.contract.model import Model, kind_of
 from vispsy.models.contract.parameters import describe
 from vispsy.report import overview, score_report
 from vispsy.report.page import Paragraph, Table
 from vispsy.report.score_figures import data_figure
 from vispsy.report.screen import on_screen
-from vispsy.report.style import Figure, for_notebook
+from vispsy.report.style import Figure, Place, Size, plotted
 from vispsy.report.verdict import KEY, findings, ranking_rows, verdict
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.data_sets.in_sample import history_of
@@ -54,25 +54,26 @@ class Scores(Savable):
     def __init__(
         self,
         results: Sequence[ranking.Scored],
+        models: Mapping[str, Model],
         record: Mapping[str, Any],
         suite: Suite | None = None,
     ) -> None:
-        self._results, self._record, self._suite = results, record, suite
+        self._results, self._models, self._record, self._suite = results, models, record, suite
         self.scores: pd.DataFrame = score_report.stacked([each.scores for each in results])
         self.predictions: pd.DataFrame = score_report.stacked([e.predictions for e in results])
         self.baselines: pd.DataFrame = score_report.stacked([each.baselines for each in results])
         self.ranking: pd.DataFrame = overall_ranking(results)
         self.verdicts: dict[str, str] = {each.benchmark.name: verdict(each) for each in results}
 
-    def plot(self, benchmark: str | None = None) -> Figure:
+    def plot(self, benchmark: str | None = None, *, ax: Place = None, size: Size = None) -> Figure:
         """One benchmark's observers and models; or, of several, models × benchmarks."""
         if benchmark is None and overview.has_several(self._results):
-            return for_notebook(overview.overview_figure(self._results))
+            return plotted(ax, size, overview.overview_figure, self._results)
         results = {each.benchmark.name: each for each in self._results}
-        return for_notebook(data_figure(one_of("benchmark", results, benchmark)))
+        return plotted(ax, size, data_figure, one_of("benchmark", results, benchmark))
 
     def _write(self, folder: Path) -> None:
-        score_report.write_scores(folder, self._results, self._record["models"], self._suite)
+        score_report.write_scores(folder, self._results, self._models, self._suite)
 
     def _summary(self) -> Summary:
         results, notes = self._results, [n for each in self._results for n in each.benchmark.notes]
@@ -158,7 +159,7 @@ def score(
         if failure.label not in answered:  # It is a mistake, and no model with limits.
             raise InputError(str(failure))
     warn_again(note for each in results for note in each.benchmark.notes)
-    result = Scores(results, record, suite)
+    result = Scores(results, {each.label: each.model for each in entrants}, record, suite)
     if out is not None:
         result.save(out, overwrite=overwrite)
     return result

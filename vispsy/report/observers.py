@@ -87,7 +87,7 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
     for each in series:
         style = line_style(observers.index(each.observer))
         style |= {"color": "black"} if each.observer == POOLED else {}
-        handles[each.observer] = _draw(panels[each.title], each, style)
+        handles[each.observer] = draw_function(panels[each.title], each, style)
     for index, (title, axes) in enumerate(panels.items()):
         axes.set_title(title if len(title) < 90 / columns else title.replace(", ", "\n"))
         if axes.get_xscale() == "log":
@@ -102,7 +102,7 @@ def psychometric_figure(series: Sequence[Series], *, simulated: bool) -> Figure:
     return figure
 
 
-def _draw(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
+def draw_function(axes: Axes, series: Series, style: dict[str, Any]) -> Any:
     level_of = np.unique(series.levels, return_inverse=True)[1]
     counts = np.bincount(level_of, series.trials)
     bins = bins_of(counts)[level_of] if len(counts) > _MOST_POINTS else level_of

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from vispsy._shared.messages import counted
 from vispsy.report.page import Block, Picture, Table, number
-from vispsy.report.style import PAGE_WIDTH, line_style, styled
+from vispsy.report.style import PAGE_WIDTH, Canvas, line_style, styled
 from vispsy.report.verdict import KEY, baseline_name, listing, model_label, share, share_interval
 from vispsy.scoring.scores.overall import counted_in, overall_ranking, study_of
 from vispsy.scoring.scores.ranking import Scored
@@ -20,7 +20,7 @@ from vispsy.scoring.scores.ranking import Scored
 _MOST_ACROSS = 4
 # Scores below this are drawn at the edge, or one bad model would squeeze the rest together.
 _LEAST = -0.5
-_AXIS = "Explained (0: the null; 1: right up to the noise)"
+_AXIS = "Share explained (0: the null; 1: right up to the noise)"
 _MARKS = (
     "Bars are 95% intervals. A point is filled if the model beats the null, is a grey square if "
     "its score is in sample, and is a triangle if it lies off the axis."
@@ -57,15 +57,12 @@ def overview_figure(results: Sequence[Scored]) -> Figure:
     models = _models(results)
     down = math.ceil(len(results) / _MOST_ACROSS)
     across = math.ceil(len(results) / down)
-    figure = Figure(figsize=(PAGE_WIDTH, 0.3 + down * (0.75 + 0.19 * len(models))))
-    grid = figure.subplots(down, across, sharey=True, squeeze=False)
-    for axes in grid.flat[len(results) :]:
-        axes.remove()
-    for axes, scored in zip(grid.flat, results, strict=False):
+    canvas = Canvas(0.3 + down * (0.75 + 0.19 * len(models)), len(results), across, sharey=True)
+    for axes, scored in zip(canvas.axes, results, strict=True):
         _points(axes, scored.scores, models, _LEAST)
-        axes.set(title=textwrap.fill(_name(scored), 24), xlabel="Explained")
-    grid[0, 0].set_yticks(range(len(models)), [name[-32:] for name in models])
-    return figure
+        axes.set(title=textwrap.fill(_name(scored), 24), xlabel="Share explained")
+    canvas.axes[0].set_yticks(range(len(models)), [name[-32:] for name in models])
+    return canvas.figure
 
 
 def _points(axes: Axes, scores: pd.DataFrame, models: Sequence[str], least: float) -> None:

@@ -1,7 +1,6 @@
 """The observers' data, with each model's predictions."""
 
 import math
-import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,11 +16,12 @@ from matplotlib.ticker import LogLocator
 from matplotlib.transforms import Bbox
 
 from vispsy._shared.messages import InputError
+from vispsy.report.condition_names import cell_text, column_label, condition_names
 from vispsy.report.images import grey_range, show_stimulus
-from vispsy.report.observers import _draw
+from vispsy.report.observers import draw_function
 from vispsy.report.style import PAGE_WIDTH, Canvas, legend_entries, line_style, styled
 from vispsy.report.verdict import model_label
-from vispsy.scoring.benchmark import Benchmark, condition_columns
+from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.scores.ranking import Scored
 from vispsy.statistics.series import Series
 from vispsy.stimulus import Array
@@ -116,7 +116,7 @@ def readouts_figure(scored: Scored, x: str) -> Figure:
         row[0].set_ylabel(_wrapped(model, 16))
         for axes, (title, data) in zip(row, own.items(), strict=True):
             _curve(axes, _place(axes, benchmark, data[x]), data, "predicted", model, index)
-            axes.set(title=title if index == 0 else "", xlabel=_label(benchmark, x))
+            axes.set(title=title if index == 0 else "", xlabel=column_label(benchmark, x))
             axes.label_outer()
     figure.supylabel(_READOUT.replace(" (", "\n("), size="medium", ma="center")
     return figure
@@ -146,7 +146,7 @@ def function_figure(series: Series) -> Figure:
     """One psychometric function, with its data."""
     canvas = Canvas(2.7, width=PAGE_WIDTH / 2)
     (axes,) = canvas.axes
-    _draw(axes, series, line_style(0))
+    draw_function(axes, series, line_style(0))
     if series.log:
         ticks = _log_ticks(np.unique(series.levels))
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -155,49 +155,13 @@ def function_figure(series: Series) -> Figure:
     return canvas.figure
 
 
-def condition_names(benchmark: Benchmark) -> list[str]:
-    """A few words for each condition, from the columns that tell it from the others."""
-    table = condition_columns(benchmark)
-    varying = [name for name in table if table[name].nunique() > 1]
-    # A run numbers its conditions, which says nothing that its factors do not.
-    varying = [name for name in varying if name != "condition"] or varying
-    if varying and table.duplicated(varying).any() and "condition" in table:
-        varying.append("condition")
-    unique = [name for name in varying if table[name].dtype.kind == "O" and table[name].is_unique]
-
-    def cell(column: str, value: Any) -> str:
-        if isinstance(value, str) and not value[:1].isdigit():
-            return value.removeprefix(f"{benchmark.name}.")
-        name, _, unit = _label(benchmark, column).removesuffix(")").partition(" (")
-        return f"{name} {_value(value)}{' ' * (unit not in '°%')}{unit}"
-
-    return [
-        ", ".join(cell(name, row[name]) for name in unique[:1] or varying or table)
-        for row in table.to_dict("records")
-    ]
-
-
-def _label(benchmark: Benchmark, column: str) -> str:
-    """A name from a table or from code, such as `bar_width (deg)`, is put into words."""
-    label = benchmark.axes.labels.get(column, column)
-    name, bracket, unit = label.partition(" (")
-    if name == column or re.fullmatch(r"[a-z]+(_[a-z]+)*", name):
-        name = name.replace("_", " ")
-        return (name.capitalize() if name.islower() and name[1:] else name) + bracket + unit
-    return label
-
-
-def _value(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
-
-
 def _panels(benchmark: Benchmark, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     panels = list(benchmark.axes.panels)
     if not panels:
         return {"": table}
     return {
         "\n".join(
-            f"{_label(benchmark, name)}: {_value(value)}"
+            f"{column_label(benchmark, name)}: {cell_text(value)}"
             for name, value in zip(panels, values, strict=True)
         ): rows
         for values, rows in table.groupby(panels, sort=False)
@@ -217,7 +181,7 @@ def _curves(panels: Mapping[str, Axes], scored: Scored, x: str, results: Sequenc
     predictions = [_panels(benchmark, scored.of(result.model)) for result in results]
     for title, axes in panels.items():
         place = _place(axes, benchmark, data[title][x])
-        axes.set(title=title or axes.get_title(), xlabel=_label(benchmark, x))
+        axes.set(title=title or axes.get_title(), xlabel=column_label(benchmark, x))
         for index, (result, own) in enumerate(zip(results, predictions, strict=True)):
             _curve(axes, place, own[title], "linked", _legend(result), index)
         _individuals(axes, place, data[title], benchmark)

@@ -2,19 +2,27 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vispsy._shared.tables import write_csv
+from vispsy.models.contract.model import Model, is_built_in
+from vispsy.models.contract.parameters import describe
 from vispsy.report import overview
 from vispsy.report.displays import display_pictures
 from vispsy.report.images import stimulus_sheet
 from vispsy.report.observers import observer_blocks, psychometric_blocks, task_table_blocks
 from vispsy.report.page import FIGURES, PAGE, Block, Paragraph, Picture, Section, Table, write_page
-from vispsy.report.score_figures import curves_figure, readouts_figure, scatter_figure
-from vispsy.report.verdict import findings, ranking_caption, ranking_rows
+from vispsy.report.score_figures import (
+    curves_figure,
+    opening_figure,
+    readouts_figure,
+    scatter_figure,
+)
+from vispsy.report.verdict import findings, model_label, ranking_caption, ranking_rows
+from vispsy.report.worst_conditions import worst_conditions
+from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.data_sets.recipe import Suite
 from vispsy.scoring.scores.baselines import observer_results
 from vispsy.scoring.scores.overall import overall_ranking
@@ -32,32 +40,28 @@ _DETAILS: dict[str, Callable[[Scored], pd.DataFrame]] = {
     "scales.csv": lambda scored: scored.benchmark.tables.get("scales", pd.DataFrame()),
 }
 FILES = ("scores.csv", "predictions.csv", "ranking.csv", *_DETAILS, PAGE, FIGURES)
+_MOST_DIAGNOSED = 2
 
 
 def write_scores(
-    folder: Path,
-    results: Sequence[Scored],
-    parameters: Mapping[str, Mapping[str, Any]],
-    suite: Suite | None = None,
+    folder: Path, results: Sequence[Scored], models: Mapping[str, Model], suite: Suite | None = None
 ) -> None:
-    """`parameters` are those of each model, by its label."""
+    """`models` are by their labels."""
     write_tables(folder, results)
-    models = [
-        {
-            "Model": label,
-            "Parameters": ", ".join(
-                f"{k} = {v:.6g}" if isinstance(v, float) else f"{k} = {v}"
-                for k, v in values.items()
-                if v is not None
-            ),
-        }
-        for label, values in parameters.items()
-    ]
-    sections = list(map(score_section, results))
+    sections = [_section(each, models) for each in results]
+    if overview.has_several(results):
+        sections.insert(0, _overall_section(results, suite))
     if models:
-        sections.append(Section("Models", [Table(models)]))
-    opening = [_overall_section(results, suite)] if overview.has_several(results) else []
-    write_page(folder, suite.title if suite else "Models against observers", [*opening, *sections])
+        rows = [{"Model": label, "Parameters": _parameters(each)} for label, each in models.items()]
+        sections.append(Section("Models", [Table(rows)]))
+    write_page(folder, suite.title if suite else "Models against observers", sections)
+
+
+def _parameters(model: Model) -> str:
+    values = {name: value for name, value in describe(model).items() if value is not None}
+    return ", ".join(
+        f"{k} = {v:.6g}" if isinstance(v, float) else f"{k} = {v}" for k, v in values.items()
+    )
 
 
 def stacked(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -83,8 +87,10 @@ def write_tables(folder: Path, results: Sequence[Scored]) -> None:
 
 def _overall_section(results: Sequence[Scored], suite: Suite | None) -> Section:
     first, *more = overview.overall_verdict(results)
+    example = next(each for each in results if each.is_ranked)
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
+        _opening(example, "opening", f"One of the benchmarks, {example.benchmark.name}. "),
         *overview.overall_blocks(results),
         *map(Paragraph, [*more, *(suite.notes if suite else ())]),
         overview.contents_table(results),
@@ -92,15 +98,40 @@ def _overall_section(results: Sequence[Scored], suite: Suite | None) -> Section:
     return Section("All benchmarks", blocks)
 
 
-def score_section(scored: Scored) -> Section:
+def _opening(scored: Scored, name: str, lead: str = "") -> Picture:
+    best = model_label(next(scored.scores.itertuples()))
+    caption = f"{lead}{_points(scored.benchmark)}, beside the first model there, {best}."
+    return Picture(name, opening_figure(scored), caption)
+
+
+def _worst(scored: Scored, models: Mapping[str, Model]) -> list[Block]:
+    """For the first model, and for the user's own."""
+    labels = list(scored.scores["model"]) if scored.is_ranked else []
+    chosen = labels[:1] + [each for each in labels[1:] if not is_built_in(models[each])]
+    return [
+        block
+        for label in chosen[:_MOST_DIAGNOSED]
+        for block in worst_conditions(scored, models[label], label)
+    ]
+
+
+def _points(benchmark: Benchmark) -> str:
+    who = "Simulated observers' means" if benchmark.simulated else "Observers' means"
+    return who + " ± 1 standard error" * bool(benchmark.conditions["se"].notna().any())
+
+
+def _section(scored: Scored, models: Mapping[str, Model]) -> Section:
     benchmark = scored.benchmark
     (first, *more), pictures = findings(scored), _pictures(scored)
+    if scored.is_ranked:
+        pictures.insert(0, _opening(scored, f"{benchmark.name}-best"))
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
         *pictures[:1],
         *overview.ranking_pictures(scored),
         *([Paragraph(" ".join(more))] if more else []),
         *([Table(ranking_rows(scored), ranking_caption(scored))] if scored.is_ranked else []),
+        *_worst(scored, models),
         Paragraph(f"Data: {benchmark.source}."),
         *(Paragraph(note.text) for note in benchmark.notes),
         *pictures[1:],
@@ -114,10 +145,7 @@ def score_section(scored: Scored) -> Section:
 
 def _pictures(scored: Scored) -> list[Picture]:
     benchmark, name, link = scored.benchmark, scored.benchmark.name, scored.benchmark.measure.link
-    points = "Simulated observers' means" if benchmark.simulated else "Observers' means"
-    if benchmark.conditions["se"].notna().any():
-        points += " ± 1 standard error"
-    displays = display_pictures(scored)
+    points, displays = _points(benchmark), display_pictures(scored)
     if not scored.is_ranked:
         pictures = []
         if benchmark.axes.x is not None and len(benchmark.conditions):

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from vispsy._shared.messages import counted
+from vispsy.report.condition_names import condition_names
 from vispsy.report.observers import significant
 from vispsy.report.page import number
-from vispsy.scoring.benchmark import Benchmark, condition_columns
 from vispsy.scoring.links import Line, Offset
 from vispsy.scoring.scores import baselines, sampling
 from vispsy.scoring.scores.comparisons import Contest
 from vispsy.scoring.scores.ranking import Scored, is_miss
 from vispsy.statistics.observers import FEWEST_CONDITIONS
-from vispsy.statistics.series import describe_condition
 
 _NAMES = {baselines.CONSTANT: "a constant", baselines.PHOTOMETER: "a photometer with a gamma"}
 KEY = "Explained: 1 is right up to the noise, and 0 is no better than the null. * beats the null."
@@ -126,7 +125,7 @@ def against_noise(scored: Scored, row: Any) -> list[str]:
     worst = [each for each in np.argsort(-np.abs(residuals)) if is_large[each]]
     where = ", though in no one condition clearly"
     if worst:
-        most = "most in " * (len(worst) > 1) + condition_name(benchmark, worst[0])
+        most = "most in " * (len(worst) > 1) + f"“{condition_names(benchmark)[worst[0]]}”"
         where = f" in {len(worst)} of {row.n} conditions: {most}"
     return [f"It misses by more than the noise{where}.", scope]
 
@@ -142,13 +141,6 @@ def elsewhere(scored: Scored, model: str, other: str | None = None) -> list[str]
         for rival, name in rivals.items()
     ]
     return [f"In other conditions of this kind, {model} {', and '.join(answers)}."]
-
-
-def condition_name(benchmark: Benchmark, row: int) -> str:
-    columns = condition_columns(benchmark)
-    naming = [k for k in columns if columns[k].is_unique and columns[k].map(type).eq(str).all()]
-    varying = [k for k in columns if columns[k].nunique() > 1 and k not in ("condition", "step")]
-    return describe_condition(columns.iloc[[row]][naming[:1] or varying].to_dict("records")[0])
 
 
 def _ranked(scored: Scored) -> list[str]:

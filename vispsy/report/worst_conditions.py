@@ -12,10 +12,10 @@ from matplotlib.figure import Figure, SubFigure
 
 from vispsy._shared.messages import InputError, warnings_as_notes
 from vispsy.models.contract.model import Model, brightness
+from vispsy.report.condition_names import condition_names
 from vispsy.report.images import frame, grey_range, pictured, show_image, show_stimulus
 from vispsy.report.observers import significant
 from vispsy.report.page import Block, Picture
-from vispsy.report.score_figures import condition_names
 from vispsy.report.style import PAGE_WIDTH, line_style, styled
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.readouts.readout import Shown
