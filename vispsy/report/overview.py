@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from vispsy._shared.messages import counted
 from vispsy.report.page import Block, Picture, Table, number
 from vispsy.report.style import PAGE_WIDTH, Canvas, line_style, styled
-from vispsy.report.verdict import KEY, baseline_name, listing, model_label, share, share_interval
+from vispsy.report.verdict import baseline_name, listing, model_label, share, share_interval
 from vispsy.scoring.scores.overall import counted_in, overall_ranking, study_of
 from vispsy.scoring.scores.ranking import Scored
 
@@ -21,6 +21,7 @@ _MOST_ACROSS = 4
 # Scores below this are drawn at the edge, or one bad model would squeeze the rest together.
 _LEAST = -0.5
 _AXIS = "Share explained (0: the null; 1: right up to the noise)"
+_SIGNS = {"*": "beats the null", "†": "in sample", "‡": "has conditions left out"}
 _MARKS = (
     "Bars are 95% intervals. A point is filled if the model beats the null, is a grey square if "
     "its score is in sample, and is a triangle if it lies off the axis."
@@ -106,11 +107,13 @@ def overall_blocks(results: Sequence[Scored]) -> list[Block]:
 
 
 def overall_table(results: Sequence[Scored], *, is_brief: bool = False) -> Table:
-    """A brief one numbers its benchmarks, and names them in its caption."""
-    results = [each for each in results if each.is_ranked]
+    """A brief one has each benchmark's own score only if there are few of them."""
     overall = {row.model: row for row in overall_ranking(results).itertuples()}
-    names = [f"{k}" if is_brief else _name(each) for k, each in enumerate(results, start=1)]
-    cells = [{row.model: _cell(row) for row in each.scores.itertuples()} for each in results]
+    shown = [each for each in results if each.is_ranked]
+    columns = {
+        _name(each): {row.model: _cell(row) for row in each.scores.itertuples()}
+        for each in ([] if is_brief and len(shown) > _MOST_ACROSS else shown)
+    }
     rows = []
     for model in _models(results):
         row = overall.get(model)
@@ -120,15 +123,15 @@ def overall_table(results: Sequence[Scored], *, is_brief: bool = False) -> Table
                 "Model": model,
                 "Explained": share(row.explained) + "†" * row.in_sample if row else "–",
                 "95% interval": share_interval(row) if row else "–",
+                "Beats null": f"{row.beats_baseline} of {row.benchmarks}" if row else "–",
             }
-            | {name: own.get(model, "–") for name, own in zip(names, cells, strict=True)}
+            | {name: cells.get(model, "–") for name, cells in columns.items()}
         )
-    key = "; ".join(f"{name} {_name(each)}" for name, each in zip(names, results, strict=True))
-    marks = {"†": " † in sample.", "‡": " ‡ fails in some conditions."}
-    used = [
-        text for mark, text in marks.items() if any(mark in c for k in cells for c in k.values())
-    ]
-    return Table(rows, f"{key}. " * is_brief + KEY + "".join(used))
+    used = "".join(str(cell) for row in rows for cell in row.values())
+    caption = (
+        "Explained is a mean over studies: 1 is right up to the noise, 0 is the null or worse."
+    )
+    return Table(rows, caption + "".join(f" {k} {v}." for k, v in _SIGNS.items() if k in used))
 
 
 def overall_verdict(results: Sequence[Scored]) -> list[str]:

@@ -48,8 +48,9 @@ def write_scores(
 ) -> None:
     """`models` are by their labels."""
     write_tables(folder, results)
-    sections = [_section(each, models) for each in results]
-    if overview.has_several(results):
+    is_alone = not overview.has_several(results)
+    sections = [_section(each, models, is_alone=is_alone) for each in results]
+    if not is_alone:
         sections.insert(0, _overall_section(results, suite))
     if models:
         rows = [{"Model": label, "Parameters": _parameters(each)} for label, each in models.items()]
@@ -90,7 +91,7 @@ def _overall_section(results: Sequence[Scored], suite: Suite | None) -> Section:
     example = next(each for each in results if each.is_ranked)
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
-        _opening(example, "opening", f"One of the benchmarks, {example.benchmark.name}. "),
+        _opening(example, f"One of the benchmarks, {example.benchmark.name}. "),
         *overview.overall_blocks(results),
         *map(Paragraph, [*more, *(suite.notes if suite else ())]),
         overview.contents_table(results),
@@ -98,10 +99,10 @@ def _overall_section(results: Sequence[Scored], suite: Suite | None) -> Section:
     return Section("All benchmarks", blocks)
 
 
-def _opening(scored: Scored, name: str, lead: str = "") -> Picture:
+def _opening(scored: Scored, lead: str = "") -> Picture:
     best = model_label(next(scored.scores.itertuples()))
     caption = f"{lead}{_points(scored.benchmark)}, beside the first model there, {best}."
-    return Picture(name, opening_figure(scored), caption)
+    return Picture(f"{scored.benchmark.name}-best", opening_figure(scored), caption)
 
 
 def _worst(scored: Scored, models: Mapping[str, Model]) -> list[Block]:
@@ -120,15 +121,16 @@ def _points(benchmark: Benchmark) -> str:
     return who + " ± 1 standard error" * bool(benchmark.conditions["se"].notna().any())
 
 
-def _section(scored: Scored, models: Mapping[str, Model]) -> Section:
+def _section(scored: Scored, models: Mapping[str, Model], *, is_alone: bool) -> Section:
+    """Among several, the page has opened with one of them already, and with every ranking."""
     benchmark = scored.benchmark
     (first, *more), pictures = findings(scored), _pictures(scored)
-    if scored.is_ranked:
-        pictures.insert(0, _opening(scored, f"{benchmark.name}-best"))
+    if scored.is_ranked and is_alone:
+        pictures.insert(0, _opening(scored))
     blocks: list[Block] = [
         Paragraph(first, prominent=True),
         *pictures[:1],
-        *overview.ranking_pictures(scored),
+        *(overview.ranking_pictures(scored) if is_alone else []),
         *([Paragraph(" ".join(more))] if more else []),
         *([Table(ranking_rows(scored), ranking_caption(scored))] if scored.is_ranked else []),
         *_worst(scored, models),
