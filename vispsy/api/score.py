@@ -79,7 +79,7 @@ class Scores(Savable):
         results, notes = self._results, [n for each in self._results for n in each.benchmark.notes]
         alerts = dict.fromkeys(note.text for note in notes if note.severity == "alert")
         if overview.has_several(results):
-            table = overview.overall_table(results, is_brief=True)
+            table = overview.overall_table(results)
             texts = [table.caption, " ".join(overview.overall_verdict(results)), *alerts]
             texts += [
                 f"{each.benchmark.name}: {findings(each)[0]}" for each in results if not self._suite

@@ -53,6 +53,11 @@ class Fit:
         return [each.data.benchmark for each in self.parts]
 
     @property
+    def leverage(self) -> float:
+        """The number of free parameters for each condition."""
+        return len(self.space.free) / sum(int(each.data.scored.sum()) for each in self.parts)
+
+    @property
     def unsettled(self) -> list[str]:
         """The searches that had not converged."""
         optima = {"all conditions": self.best} | {f"without {k}": v for k, v in self.folds.items()}

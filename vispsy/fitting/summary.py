@@ -36,10 +36,10 @@ def held_out_scores(fit: Fit) -> list[Scored]:
     return [_scored(fit, each) for each in fit.parts]
 
 
-def _held_out_model(part: FittedData) -> Contender:
+def _held_out_model(fit: Fit, part: FittedData) -> Contender:
     if not part.by_fold:
         return Linked(part.data.link, part.fitted)
-    return held_out(part.data.benchmark, part.fitted, _fold_names(part), part.by_fold)
+    return held_out(part.data.benchmark, part.fitted, _fold_names(part), part.by_fold, fit.leverage)
 
 
 def compared(first: Sequence[Scored], second: Sequence[Scored]) -> pd.DataFrame:
@@ -116,7 +116,7 @@ def stored(fit: Fit) -> StoredFit:
         versions=versions(),
         data=data,
         held_out=[
-            _kept(part)
+            _kept(fit, part)
             for part in fit.parts
             if _is_fair(fit, part) and len(part.by_fold) * len(part.fitted) <= _MOST_STORED
         ],
@@ -130,13 +130,14 @@ def _is_fair(fit: Fit, part: FittedData) -> bool:
     return bool(part.by_fold) and (is_all_free or not is_in_sample(before, part.data.benchmark))
 
 
-def _kept(part: FittedData) -> HeldOutReadouts:
+def _kept(fit: Fit, part: FittedData) -> HeldOutReadouts:
     def listed(readouts: Array) -> list[float | None]:
         return [each if math.isfinite(each) else None for each in readouts.tolist()]
 
     return HeldOutReadouts(
         checksum=part.data.benchmark.record["checksum"],
         fitted=listed(part.fitted),
+        leverage=fit.leverage,
         fold=_fold_names(part),
         by_fold={name: listed(each) for name, each in part.by_fold.items()},
     )
@@ -166,7 +167,7 @@ def _scored(fit: Fit, part: FittedData) -> Scored:
     data, label = part.data, fit.space.unfitted.label
     benchmark, rows, link = data.benchmark, data.scored, data.link
     observed, weights = benchmark.observed, benchmark.weights
-    contest = contest_of(benchmark, {label: _held_out_model(part)}, part.baselines)
+    contest = contest_of(benchmark, {label: _held_out_model(fit, part)}, part.baselines)
     assert contest is not None
     if (neighbours := data.neighbours(held_out_columns(fit.plan))) is not None:
         contenders = {**contest.contenders, NEIGHBOURS: Linked(Identity(), neighbours)}

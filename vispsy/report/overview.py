@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -93,44 +93,60 @@ def overall_blocks(results: Sequence[Scored]) -> list[Block]:
         labels = [row.model + " (in-sample)" * row.in_sample for row in overall.itertuples()]
         caption = (
             "The mean over studies of the share that each model explains, in which a negative "
-            "share counts as 0. Bars are 95% intervals. A grey square has no rank."
+            "share counts as 0. Bars are 95% intervals. A point is filled if the model beats the "
+            "null somewhere, and is a grey square if it has no rank."
         )
-        figure = ranking_figure(overall.assign(beats_baseline=True), labels)
+        is_above = overall["beats_baseline"] > 0
+        figure = ranking_figure(overall.assign(beats_baseline=is_above), labels)
         blocks.append(Picture("ranking", figure, caption))
     caption = f"Each benchmark alone. {_MARKS}"
     return [
         *blocks,
         overall_table(results),
         Picture("models-by-benchmarks", overview_figure(results), caption),
+        _with_signs([] if _are_few(results) else _by_benchmark(results), "The share explained."),
         _signed(results),
     ]
 
 
-def overall_table(results: Sequence[Scored], *, is_brief: bool = False) -> Table:
-    """A brief one has each benchmark's own score only if there are few of them."""
+def overall_table(results: Sequence[Scored]) -> Table:
+    """With each benchmark's own score, if there are few of them."""
     overall = {row.model: row for row in overall_ranking(results).itertuples()}
-    shown = [each for each in results if each.is_ranked]
-    columns = {
-        _name(each): {row.model: _cell(row) for row in each.scores.itertuples()}
-        for each in ([] if is_brief and len(shown) > _MOST_ACROSS else shown)
-    }
     rows = []
-    for model in _models(results):
-        row = overall.get(model)
+    for cells in _by_benchmark(results):
+        row = overall.get(cells["Model"])
         rows.append(
             {
                 "Rank": int(row.rank) if row and row.rank > 0 else "",
-                "Model": model,
+                "Model": cells["Model"],
                 "Explained": share(row.explained) + "†" * row.in_sample if row else "–",
                 "95% interval": share_interval(row) if row else "–",
                 "Beats null": f"{row.beats_baseline} of {row.benchmarks}" if row else "–",
             }
-            | {name: cells.get(model, "–") for name, cells in columns.items()}
+            | (cells if _are_few(results) else {})
         )
+    caption = "Explained, a mean over studies: 1 is right up to the noise, 0 is the null or worse."
+    return _with_signs(rows, caption)
+
+
+def _are_few(results: Sequence[Scored]) -> bool:
+    return sum(each.is_ranked for each in results) <= _MOST_ACROSS
+
+
+def _by_benchmark(results: Sequence[Scored]) -> list[dict[str, str]]:
+    columns = {
+        _name(each): {row.model: _cell(row) for row in each.scores.itertuples()}
+        for each in results
+        if each.is_ranked
+    }
+    return [
+        {"Model": model} | {name: cells.get(model, "–") for name, cells in columns.items()}
+        for model in _models(results)
+    ]
+
+
+def _with_signs(rows: Sequence[Mapping[str, Any]], caption: str) -> Table:
     used = "".join(str(cell) for row in rows for cell in row.values())
-    caption = (
-        "Explained is a mean over studies: 1 is right up to the noise, 0 is the null or worse."
-    )
     return Table(rows, caption + "".join(f" {k} {v}." for k, v in _SIGNS.items() if k in used))
 
 

@@ -143,11 +143,16 @@ class Benchmark:
         return Results(self.observers.to_numpy(float), self.trials, self.between)
 
     @cached_property
+    def observer_rounds(self) -> Array:
+        """The group's results in each round of a jackknife over observers."""
+        assert self.results is not None
+        return self.results.means_of(jackknife.kept(self.results.values.shape[1]))
+
+    @property
     def means_of_the_rest(self) -> Array:
         """A row for each observer: the group's results without them."""
-        assert self.results is not None
-        kept = jackknife.kept(count := self.results.values.shape[1])
-        return self.results.means_of(kept)[np.arange(count) % len(kept)]
+        rounds = self.observer_rounds
+        return rounds[np.arange(len(self.observer_names)) % len(rounds)]
 
     def of_observer(self, name: str) -> "Benchmark":
         """One observer's results. A condition that they did not see is not scored."""

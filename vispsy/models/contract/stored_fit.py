@@ -29,11 +29,12 @@ class HeldOutReadouts(BaseModel):
     """A data set's readouts from the fit to all of it, and from the fit without each fold.
 
     `fold` names each condition's fold, and is empty where the folds are observers. A readout that
-    is not finite is None.
+    is not finite is None. `leverage` is the fit's number of parameters for each condition.
     """
 
     checksum: str
     fitted: list[float | None]
+    leverage: float
     fold: list[str]
     by_fold: dict[str, list[float | None]]
 

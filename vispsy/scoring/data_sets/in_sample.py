@@ -26,7 +26,8 @@ def history_of(entrant: Entrant, benchmark: Benchmark, readouts: Array) -> Histo
             _readouts(kept.fitted), np.where(np.isinf(readouts), np.inf, readouts)
         ):
             by_fold = {name: _readouts(each) for name, each in kept.by_fold.items()}
-            return replace(history, held_out=held_out(benchmark, readouts, kept.fold, by_fold))
+            model = held_out(benchmark, readouts, kept.fold, by_fold, kept.leverage)
+            return replace(history, held_out=model)
     return history
 
 

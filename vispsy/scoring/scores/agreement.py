@@ -89,11 +89,10 @@ def agreement(
 
 def over_observers(benchmark: Benchmark, link: Link, readouts: Array) -> tuple[float, float]:
     """The interval of r or the RMSE that other groups would give, with the fitted `link` fixed."""
-    results, rows = benchmark.results, (benchmark.weights > 0) & np.isfinite(readouts)
-    count = results.values.shape[1] if results else 0
-    if results is None or count < FEWEST_OBSERVERS or rows.sum() < FEWEST_CONDITIONS:
+    rows = (benchmark.weights > 0) & np.isfinite(readouts)
+    if len(benchmark.observer_names) < FEWEST_OBSERVERS or rows.sum() < FEWEST_CONDITIONS:
         return math.nan, math.nan
-    means = np.vstack([benchmark.observed, results.means_of(jackknife.kept(count))])[:, rows]
+    means = np.vstack([benchmark.observed, benchmark.observer_rounds])[:, rows]
     if link.statistic == "r":
         r = np.nan_to_num(correlations(link.compared(readouts[rows]), means))
         low, high = np.tanh(jackknife.interval(np.arctanh(r.clip(-MOST_R, MOST_R))))

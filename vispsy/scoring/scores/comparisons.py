@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,11 @@ class Contest:
     def error(self, name: str, beside: str | None = None) -> Estimate:
         sampling = self.within(name, beside or name)
         if (key := (name, sampling.weights.tobytes())) not in self._errors:
-            self._errors[key] = sampling.error(self.contenders[name])
+            error, inflation = (
+                sampling.error(self.contenders[name]),
+                self.contenders[name].inflation,
+            )
+            self._errors[key] = replace(error, influence=error.influence * inflation)
         return self._errors[key]
 
     def lead(self, name: str, other: str) -> Estimate:

@@ -13,9 +13,16 @@ from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.links import Line, Link
 from vispsy.stimulus import Array, Mask
 
+_MOST_LEVERAGE = 0.75
+
 
 class Contender:
     """Arrays have a value for every condition. One with no weight takes no part in the fit."""
+
+    @property
+    def inflation(self) -> float:
+        """The factor by which noise moves its error more than the misses alone would say."""
+        return 1.0
 
     def __call__(self, observed: Array, weights: Array) -> Array:
         """On the observers' scale, with NaN where there is no prediction."""
@@ -99,10 +106,19 @@ class Photometer(Contender):
 
 @dataclass(frozen=True, eq=False)
 class HeldOut(Contender):
-    """Each condition from the contender of its `fold`, which is fitted to the other folds."""
+    """Each condition from the contender of its `fold`, which is fitted to the other folds.
+
+    `leverage` is the number of fitted values for each condition that they were fitted to.
+    """
 
     fold: NDArray[np.str_]
     by_fold: Mapping[str, Contender]
+    leverage: float = 0.0
+
+    @property
+    def inflation(self) -> float:
+        """A condition's noise is in its own miss, and through the fits in the other folds' too."""
+        return 1 / (1 - min(self.leverage, _MOST_LEVERAGE))
 
     def __call__(self, observed: Array, weights: Array) -> Array:
         result = np.full(len(observed), np.nan)
@@ -139,13 +155,21 @@ class HeldOutObservers(Contender):
 
 
 def held_out(
-    benchmark: Benchmark, fitted: Array, fold: Sequence[str], by_fold: Mapping[str, Array]
+    benchmark: Benchmark,
+    fitted: Array,
+    fold: Sequence[str],
+    by_fold: Mapping[str, Array],
+    leverage: float,
 ) -> Contender:
-    """From a fit's readouts. With no `fold` for the conditions, the folds are observers."""
+    """From a fit's readouts. With no `fold` for the conditions, the folds are observers.
+
+    `leverage` is the number of the fit's parameters for each of its conditions.
+    """
     link = benchmark.measure.link
     contenders = {name: Linked(link, readouts) for name, readouts in by_fold.items()}
     if len(fold):
-        return HeldOut(np.array(fold), contenders)
+        leverage += link.free_values / np.count_nonzero(benchmark.weights)
+        return HeldOut(np.array(fold), contenders, leverage * len(by_fold) / (len(by_fold) - 1))
     rounds = [contenders[name] for name in benchmark.observer_names]
     return HeldOutObservers(Linked(link, fitted), rounds)
 

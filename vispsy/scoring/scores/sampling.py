@@ -238,7 +238,7 @@ def sampling_of(benchmark: Benchmark) -> Sampling:
     if results and results.values.shape[1] >= FEWEST_OBSERVERS:
         kept = jackknife.kept(results.values.shape[1])
         trials = kept @ results.weights.T / results.weights.sum(axis=1)
-        if (rounds := _filled(benchmark, results.means_of(kept))) is not None:
+        if (rounds := _filled(benchmark, benchmark.observer_rounds)) is not None:
             shares = trials if link.is_for_shares else np.ones(trials.shape)
             return Jackknife(OBSERVERS, *data, rounds, shares)
     if link.is_for_shares:
