@@ -170,12 +170,16 @@ def _ranked(scored: Scored) -> list[str]:
 
 def _rivals(contest: Contest, row: Any) -> list[str]:
     """Those baselines that explain something themselves."""
-    others = (baselines.LUMINANCE, baselines.ENERGY, baselines.NEIGHBOURS)
+    others = [
+        name
+        for name in (baselines.LUMINANCE, baselines.ENERGY, baselines.NEIGHBOURS)
+        if name in contest.contenders and contest.lead(row.model, name).value  # Not itself.
+    ]
     return [
         f"It {'beats' if contest.beats(row.model, name) else 'is not shown to beat'} "
         f"{baseline_name(name)}, which explains {share(contest.explained(name)[0])}."
         for name in others
-        if name in contest.contenders and row.beats_baseline and contest.beats(name, contest.null)
+        if row.beats_baseline and contest.beats(name, contest.null)
     ]
 
 
@@ -194,7 +198,8 @@ def _error(scored: Scored, row: Any) -> str:
     measure = scored.benchmark.measure
     if math.isnan(row.rmse):
         return ""
-    error = f"Its RMS error is {_amount(row.rmse, measure.unit)}"
+    whose = "In sample (†), its" if getattr(row, "in_sample", False) else "Its"
+    error = f"{whose} RMS error is {_amount(row.rmse, measure.unit)}"
     if isinstance(measure.link, Offset) and not math.isnan(row.rmse_raw):
         offset, raw = (_amount(each, measure.unit) for each in (row.intercept, row.rmse_raw))
         error += f" after a fitted offset of {offset}, and {raw} without it"
@@ -252,6 +257,7 @@ def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, An
         is_model = row.model in scored.links
         is_wrong = is_model and row.direction == "wrong"
         is_tested = row.misfit or (knows_noise and not math.isnan(row.error))
+        mark = "†" * (row.in_sample and row.held_out)
         cells = {
             "Rank": "" if math.isnan(row.rank) else int(row.rank),
             "Model": model_label(row) + " (wrong direction)" * is_wrong,
@@ -259,8 +265,8 @@ def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, An
             "95% interval": share_interval(row),
             "Behind": _yes(row.behind_best) if row.rank > 1 else "",
             "Misfit": _yes(row.misfit) if is_tested else "–",
-            "r": correlation(row.r),
-            "RMSE": number(row.rmse, digits),
+            "r": correlation(row.r) + mark,
+            "RMSE": number(row.rmse, digits) + mark,
         }
         if link.free_values and not is_brief:
             cells["Link"] = link_text(scored, row.model)
