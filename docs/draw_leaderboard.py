@@ -35,18 +35,23 @@ LEFT_OUT = {"white-noise-band-gain"}
 
 INTRODUCTION = """# Leaderboard
 
-Every model against the baselines, on the benchmarks below. `make leaderboard DATA=FOLDER` writes
-this page, where the folder holds the [studies' own files](benchmarks.md#the-studies-own-files).
-[Scoring](scoring.md) explains the links, the baselines and the verdicts. The [brightness
+Every model against the null, on the benchmarks below. `make leaderboard DATA=FOLDER` writes this
+page, where the folder holds the [studies' own files](benchmarks.md#the-studies-own-files).
+[Scoring](scoring.md) explains the links, the null and the share explained. The [brightness
 suite](benchmarks.md#the-brightness-suite) and the [contrast
-suite](benchmarks.md#the-contrast-suite) have further benchmarks.
+suite](benchmarks.md#the-contrast-suite) have further benchmarks. They use the group's results
+alone, so their tests can differ from those here, which use each observer's where a file gives them.
 
-- A model marked *in-sample* was fitted to those data, and its score flatters it. `vispsy fit` gives
-  the held-out score of any shipped fit. One marked *fitted* has not seen those data.
+- A model marked *in-sample* was fitted to those data, so its score flatters it, and it has no rank.
+  `vispsy fit` gives the held-out score of any shipped fit. One marked *fitted* has not seen those
+  data.
 - Other models have their authors' parameters. Their pages say which had to be estimated.
-- "Left out" counts thresholds that a model does not reach. Its figures are for the rest.
+- "Left out" counts thresholds that a model does not reach. Its r and RMSE are for the rest, and it
+  has no share explained.
 - `band-gain`, `white-noise-inrf` and `crispening` were fitted with a free intercept in the link,
   which their scores here do not have.
+- On `white-noise` the null is no effect, so a model can beat it by showing the illusion at all. A
+  model's r says whether it also follows the effect of the noise.
 - On `white-noise`, `flodog` has 5 samples of noise, and the others 25. The 3D fields are left out
   there, because they are slow on noise.
 - Where a data file does not give its stimulus, the benchmark rests on assumptions. Its report from
