@@ -39,8 +39,9 @@ Every model against the null, on the benchmarks below. `make leaderboard DATA=FO
 page, where the folder holds the [studies' own files](benchmarks.md#the-studies-own-files).
 [Scoring](scoring.md) explains the links, the null and the share explained. The [brightness
 suite](benchmarks.md#the-brightness-suite) and the [contrast
-suite](benchmarks.md#the-contrast-suite) have further benchmarks. Without `--data` they test crispening
-and `baker2024` by the group's errors, and not over observers as here, so their verdicts can differ.
+suite](benchmarks.md#the-contrast-suite) have further benchmarks. Without `--data` they test
+crispening and `baker2024` by the group's errors, and not over observers as here, so their verdicts
+can differ.
 
 - A model marked *in-sample* was fitted to those data, so its score flatters it, and it has no rank.
   `vispsy fit` gives the held-out score of any shipped fit. One marked *fitted* has not seen those
