@@ -81,6 +81,7 @@ def score_rows(fit: Fit, scores: Sequence[Scored]) -> list[dict[str, Any]]:
     for scored in scores:
         (row,), digits = scored.scores.itertuples(), error_digits(scored)
         held = {"Held-out r": correlation(row.r), "Held-out RMSE": number(row.rmse, digits)}
+        held["Unfitted RMSE"] = number(row.rmse_unfitted, digits)
         cells = {
             "Data": row.benchmark,
             "Explained" if fit.folds else "Explained in sample": share(row.explained)
@@ -88,7 +89,6 @@ def score_rows(fit: Fit, scores: Sequence[Scored]) -> list[dict[str, Any]]:
             "95% interval": share_interval(row),
             **(held if fit.folds else {}),
             "In-sample RMSE": number(row.rmse_in_sample, digits),
-            "Unfitted RMSE": number(row.rmse_unfitted, digits),
             "Null": row.best_baseline.strip("()"),
             "Link": link_text(scored, row.model),
         }

@@ -5,13 +5,14 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from vispsy._shared.messages import counted
 from vispsy._shared.tables import text_table
 from vispsy.report.page import Paragraph, Table
 
 # Of 30, which leaves room for the bars of progress and the line that names the page.
 _LINES = 26
 _NARROWEST, _WIDEST_TEXT = 40, 100
-_FEWEST_ROWS, _FEWEST_COLUMNS, _SHORTEST_CELL = 6, 4, 24
+_FEWEST_ROWS, _FEWEST_COLUMNS, _SHORTEST_CELL = 6, 4, 32
 
 
 def on_screen(blocks: Sequence[Paragraph | Table]) -> str:
@@ -34,8 +35,8 @@ def on_screen(blocks: Sequence[Paragraph | Table]) -> str:
 def _table(rows: Sequence[Mapping[str, Any]], width: int, room: int) -> list[str]:
     if not rows:
         return []
-    rest = [f"… and {len(rows) - room + 2} more rows."] * (len(rows) >= room)
-    rows, columns = rows[: room - 2] if rest else rows, list(rows[0])
+    count, every = len(rows), list(rows[0])
+    rows, columns = rows[: room - 2], list(every)
 
     def lines(longest: int) -> list[str]:
         return text_table([{k: _cut(row[k], longest) for k in columns} for row in rows]).split("\n")
@@ -46,7 +47,9 @@ def _table(rows: Sequence[Mapping[str, Any]], width: int, room: int) -> list[str
             longest -= 1
         else:
             columns.pop()
-    return [*lines(longest), *rest]
+    lost = {"row": count - len(rows), "column": len(every) - len(columns)}
+    rest = " and ".join(counted(number, f"more {noun}") for noun, number in lost.items() if number)
+    return [*lines(longest), *[f"… and {rest}."] * bool(rest)]
 
 
 def _cut(cell: Any, longest: int) -> str:

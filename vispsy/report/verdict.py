@@ -16,7 +16,11 @@ from vispsy.scoring.scores.comparisons import Contest
 from vispsy.scoring.scores.ranking import Scored, is_miss
 from vispsy.statistics.observers import FEWEST_CONDITIONS
 
-_NAMES = {baselines.CONSTANT: "a constant", baselines.PHOTOMETER: "a photometer with a gamma"}
+_NAMES = {
+    baselines.CONSTANT: "a constant",
+    baselines.PHOTOMETER: "a photometer with a gamma",
+    baselines.ENERGY: "plain contrast energy",
+}
 KEY = "Explained: 1 is right up to the noise, and 0 is no better than the null. * beats the null."
 _MOST_NAMED = 3
 # A rank correlation this far above r shows a curve that a line cannot follow.
@@ -146,14 +150,14 @@ def elsewhere(scored: Scored, model: str, other: str | None = None) -> list[str]
 def _ranked(scored: Scored) -> list[str]:
     ranked = list(scored.scores.dropna(subset="rank").itertuples())
     apart = list(scored.scores["model"][scored.scores["rank"].isna()])
-    unfair = (
-        [f"No rank for {listing(apart)}: fitted to these data, which flatters it."] if apart else []
-    )
+    unfair = [f"No rank for {listing(apart)}: fitted to these data."] if apart else []
     if not ranked:
         return ["No model is ranked: a score in sample earns no rank.", *unfair]
     best, second = ranked[0], ranked[1] if ranked[1:] else None
     subject = label = model_label(best)
-    if second and np.isclose(best.error, second.error, 1e-6, 0):
+    if second and math.isnan(best.error):
+        subject = f"No model predicts every condition. Even {label}"
+    elif second and np.isclose(best.error, second.error, 1e-6, 0):
         subject = f"No model ranks first: {label} ties with {model_label(second)}. It"
     elif second:
         subject = f"Of {len(ranked)} models, {label} ranks first, and it"
@@ -199,6 +203,7 @@ def _error(scored: Scored, row: Any) -> str:
     if math.isnan(row.rmse):
         return ""
     whose = "In sample (†), its" if getattr(row, "in_sample", False) else "Its"
+    whose += " unweighted" * bool(np.ptp(scored.benchmark.conditions["weight"]))
     error = f"{whose} RMS error is {_amount(row.rmse, measure.unit)}"
     if isinstance(measure.link, Offset) and not math.isnan(row.rmse_raw):
         offset, raw = (_amount(each, measure.unit) for each in (row.intercept, row.rmse_raw))
@@ -253,6 +258,7 @@ def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, An
     scores, digits, link = scored.scores, error_digits(scored), scored.benchmark.measure.link
     others = scored.baselines.assign(rank=math.nan).head(1 if is_brief else None)
     rows, knows_noise = [], scored.contest.sampling.knows_noise
+    has_first = scores["error"].notna().iloc[0]
     for row in (*scores.itertuples(), *others.itertuples()):
         is_model = row.model in scored.links
         is_wrong = is_model and row.direction == "wrong"
@@ -263,7 +269,7 @@ def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, An
             "Model": model_label(row) + " (wrong direction)" * is_wrong,
             "Explained": share(row.explained) + "*" * row.beats_baseline,
             "95% interval": share_interval(row),
-            "Behind": _yes(row.behind_best) if row.rank > 1 else "",
+            "Behind": _yes(row.behind_best) if row.rank > 1 and has_first else "",
             "Misfit": _yes(row.misfit) if is_tested else "–",
             "r": correlation(row.r) + mark,
             "RMSE": number(row.rmse, digits) + mark,
@@ -282,15 +288,19 @@ def ranking_rows(scored: Scored, *, is_brief: bool = False) -> list[dict[str, An
 def ranking_caption(scored: Scored) -> str:
     benchmark, measure = scored.benchmark, scored.benchmark.measure
     unit = f"share {measure.unit}" if measure.unit.startswith("of ") else measure.unit
-    ceiling = f" The noise ceiling on r is {correlation(benchmark.ceiling)}."
-    return (
+    text = (
         f"{counted(benchmark.conditions['scored'].sum(), 'condition')}, ranked by the "
         f"{measure.link.loss_name}. {KEY} Behind: shown to be worse than the first. Misfit: misses "
         f"by more than the noise. The RMSE's unit is “{unit}”. {measure.link.method} Names in "
         "brackets are baselines, and the first of them is the null."
-        + ceiling
-        * (not math.isnan(benchmark.ceiling))
     )
+    if np.ptp(benchmark.conditions["weight"]):
+        text += " Conditions are weighted in the ranking, but not in r or the RMSE."
+    if scored.scores["held_out"].any():
+        text += " † in sample, unlike the rest of its row."
+    if not math.isnan(benchmark.ceiling):
+        text += f" The noise ceiling on r is {correlation(benchmark.ceiling)}."
+    return text
 
 
 def link_text(scored: Scored, model: str) -> str:

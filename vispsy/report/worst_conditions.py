@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from vispsy._shared.messages import InputError, warnings_as_notes
-from vispsy.models.contract.model import Model, brightness
+from vispsy.models.contract.model import Model, brightness, kind_of, optional
 from vispsy.report.condition_names import condition_names
 from vispsy.report.images import frame, grey_range, pictured, show_image, show_stimulus
 from vispsy.report.observers import significant
@@ -78,7 +78,10 @@ def _results(benchmark: Benchmark, row: pd.Series, label: str) -> str:
 def _maps(label: str, model: Model, pictures: Mapping[str, Shown]) -> list[Array]:
     try:
         with warnings_as_notes():  # Scoring has reported them already.
-            return [brightness(pictured(label, model), each.stimulus) for each in pictures.values()]
+            # A contrast model's own response serves, if it is an image.
+            is_own = kind_of(model) == "contrast" and not optional(model, "response_map")
+            seer = model if is_own else pictured(label, model)
+            return [brightness(seer, each.stimulus) for each in pictures.values()]
     except InputError:
         return []
 
