@@ -28,7 +28,6 @@ from vispsy.report.score_figures import data_figure
 from vispsy.report.score_report import stacked
 from vispsy.report.screen import on_screen
 from vispsy.report.style import Figure, Place, Size, plotted
-from vispsy.report.verdict import KEY
 from vispsy.scoring.data_sets.recipe import DataRecipe, FitPlan
 from vispsy.scoring.predictions.cache import open_cache
 
@@ -78,12 +77,11 @@ class Fitted(Savable):
 
     def _summary(self) -> Summary:
         fit, scores = self._fit, self._scores
-        verdicts = [fit_report.findings(fit, each) for each in scores]
-        texts = [fit_report.parameter_sentence(self.parameters), *fit_report.cautions(fit)]
-        if len(scores) == 1:
-            texts.insert(0, " ".join(verdicts[0]))
-        else:
-            texts = [KEY, *texts, *(each[0] for each in verdicts)]
+        verdict = (
+            fit_report.findings(fit, scores[0]) if len(scores) == 1 else fit_report.tally(scores)
+        )
+        texts = [" ".join(verdict), fit_report.parameter_sentence(self.parameters)]
+        texts += fit_report.cautions(fit)
         return [Table(fit_report.score_rows(fit, scores)), *map(Paragraph, texts)]
 
     def __repr__(self) -> str:

@@ -13,6 +13,7 @@ from vispsy.fitting import summary
 from vispsy.fitting.cross_validation import Fit
 from vispsy.fitting.folds import OBSERVER
 from vispsy.models.contract.stored_fit import FIT_FILE
+from vispsy.report.observers import significant
 from vispsy.report.page import (
     FIGURES,
     PAGE,
@@ -112,7 +113,7 @@ def parameter_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 def parameter_sentence(table: pd.DataFrame) -> str:
     values = (
-        f"{row.parameter} = {_tidy(row.value, row):.3g} ({_interval(row)})"
+        f"{row.parameter} = {significant(_tidy(row.value, row))} ({_interval(row)})"
         for row in table.itertuples()
     )
     return f"Fitted values, with 95% intervals: {', '.join(values)}."
@@ -132,6 +133,20 @@ def findings(fit: Fit, scored: Scored) -> list[str]:
     subject = f"On held-out {units} of {row.benchmark}, the fitted {row.model}"
     sentences = [*against_null(scored, row, subject), *against_noise(scored, row)]
     return marked_if_simulated(scored, [*sentences, *elsewhere(scored, row.model)])
+
+
+def tally(scores: Sequence[Scored]) -> list[str]:
+    """The verdict on several data sets."""
+    table = stacked([each.scores for each in scores])
+    wins = f"{table['beats_baseline'].sum()} of {table['held_out'].sum()}"
+    sentences = ["Some of these data are simulated, not from people."] * bool(
+        table["simulated"].any()
+    )
+    if table["held_out"].any():
+        sentences.append(f"Held out, the fitted model beats the null on {wins} data sets.")
+    if untested := list(table["benchmark"][~table["held_out"]]):
+        sentences.append(f"It is in sample, and so not tested, on {listing(untested)}.")
+    return [*sentences, KEY]
 
 
 def cautions(fit: Fit) -> list[str]:
@@ -206,7 +221,7 @@ def _interval(row: Any) -> str:
 
 
 def _span(low: float, high: float, bounds: Any) -> str:
-    return f"{_tidy(low, bounds):.3g} to {_tidy(high, bounds):.3g}"
+    return f"{significant(_tidy(low, bounds))} to {significant(_tidy(high, bounds))}"
 
 
 def _tidy(value: float, bounds: Any) -> float:

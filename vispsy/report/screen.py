@@ -12,7 +12,7 @@ from vispsy.report.page import Paragraph, Table
 # Of 30, which leaves room for the bars of progress and the line that names the page.
 _LINES = 26
 _NARROWEST, _WIDEST_TEXT = 40, 100
-_FEWEST_ROWS, _FEWEST_COLUMNS, _SHORTEST_CELL = 6, 4, 32
+_FEWEST_ROWS, _FEWEST_COLUMNS, _SHORTEST_CELL = 10, 4, 32
 
 
 def on_screen(blocks: Sequence[Paragraph | Table]) -> str:
