@@ -1,7 +1,6 @@
 """Whose code is whose: a user's own, named as `module:name`, and the versions of the rest."""
 
 import hashlib
-import inspect
 import platform
 import site
 import sys
@@ -11,6 +10,7 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from vispsy._shared.messages import InputError
@@ -60,8 +60,10 @@ def is_users_module(name: str | None) -> bool:
     if top == "vispsy" or top in sys.stdlib_module_names:
         return False
     module = sys.modules.get(name or "")
-    # Not getattr, which makes a lazy module load itself.
-    file = inspect.getattr_static(module, "__file__", None)
+    if not issubclass(type(module), ModuleType):
+        return False
+    # getattr makes a lazy module load itself, and getattr_static is slow over every module.
+    file = object.__getattribute__(module, "__dict__").get("__file__")
     return isinstance(file, str) and file.endswith(".py") and not _is_installed(file)
 
 

@@ -16,7 +16,7 @@ from vispsy.fitting.intervals import Intervals
 from vispsy.fitting.search import Optimum, Space
 from vispsy.models.contract.parameters import settable, values_of
 from vispsy.models.contract.stored_fit import HeldOutReadouts, StoredFit
-from vispsy.scoring.data_sets.in_sample import is_in_sample
+from vispsy.scoring.data_sets.in_sample import held_out_checksum, is_in_sample
 from vispsy.scoring.links import Identity
 from vispsy.scoring.scores.agreement import agreement, signed_agreement
 from vispsy.scoring.scores.baselines import NEIGHBOURS
@@ -135,7 +135,7 @@ def _kept(fit: Fit, part: FittedData) -> HeldOutReadouts:
         return [each if math.isfinite(each) else None for each in readouts.tolist()]
 
     return HeldOutReadouts(
-        checksum=part.data.benchmark.record["checksum"],
+        checksum=held_out_checksum(part.data.benchmark, _fold_names(part)),
         fitted=listed(part.fitted),
         leverage=fit.leverage,
         fold=_fold_names(part),

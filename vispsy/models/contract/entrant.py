@@ -39,7 +39,12 @@ class Entrant:
         return self.fit.fitted_on if self.fit else list(optional(self.model, "fitted_on"))
 
     def with_parameters(self, changes: Mapping[str, Any]) -> "Entrant":
-        return replace(self, model=with_parameters(self.model, self.label, changes))
+        model = self.model
+        if changes and _FIT in getattr(model, "__dict__", ()):
+            # Or its fit would be taken for state that the model's constructor cannot restore.
+            model = copy.copy(model)
+            del vars(model)[_FIT]
+        return replace(self, model=with_parameters(model, self.label, changes))
 
     def bare_model(self) -> Model:
         """For a user. `entrant_of` finds its fit again."""

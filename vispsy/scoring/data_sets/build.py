@@ -72,7 +72,7 @@ def build_benchmark(
     measure = _with_sign(measure, conditions[conditions["scored"]]["observed"], name)
     is_few = observers is not None and observers.shape[1] < FEWEST_OBSERVERS
     rounds = None
-    if is_few and task.shares_noise:
+    if is_few and task.shares_noise and len(conditions) >= FEWEST_CONDITIONS:
         rounds = _trial_rounds(reduced.used, task, conditions[keys])
     repeats = summary.repeats and summary.repeats.of(conditions["scored"].to_numpy())
     ceiling = noise_ceiling(repeats) if repeats else math.nan

@@ -1,5 +1,7 @@
 """Whether a model was fitted to the data that it is scored on. The data decide, not their name."""
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +23,7 @@ def history_of(entrant: Entrant, benchmark: Benchmark, readouts: Array) -> Histo
         return History(is_fitted=bool(entrant.fitted_on))
     history = History(True, True, len(entrant.fit.free) if entrant.fit else None)
     for kept in entrant.fit.held_out if entrant.fit else ():
-        is_same = kept.checksum == benchmark.record["checksum"]
+        is_same = kept.checksum == held_out_checksum(benchmark, kept.fold)
         if is_same and agree(
             _readouts(kept.fitted), np.where(np.isinf(readouts), np.inf, readouts)
         ):
@@ -29,6 +31,15 @@ def history_of(entrant: Entrant, benchmark: Benchmark, readouts: Array) -> Histo
             model = held_out(benchmark, readouts, kept.fold, by_fold, kept.leverage)
             return replace(history, held_out=model)
     return history
+
+
+def held_out_checksum(benchmark: Benchmark, fold: Sequence[str]) -> str:
+    """With no `fold` for the conditions the folds are observers, so it matters who gave what."""
+    checksum: str = benchmark.record["checksum"]
+    if len(fold) or benchmark.observers is None:
+        return checksum
+    text = benchmark.observers.to_csv(float_format="%.9g", lineterminator="\n")
+    return hashlib.sha256((checksum + text).encode()).hexdigest()
 
 
 def _readouts(stored: list[float | None]) -> Array:

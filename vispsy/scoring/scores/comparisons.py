@@ -69,15 +69,17 @@ class Contest:
         if not (self.has_effect and null.value > 0):
             return math.nan, math.nan, math.nan
         if math.isnan(own.variance):
-            return min(1 - own.value / null.value, 1), math.nan, math.nan
+            return min(1 - own.value / null.value, 1.0), math.nan, math.nan
         left, least, most = own.over(null)
-        return min(1 - left, 1), min(1 - most, 1), min(1 - least, 1)
+        return min(1 - left, 1.0), min(1 - most, 1.0), min(1 - least, 1.0)
 
     def residuals(self, name: str) -> tuple[Array, Mask]:
         """Standardised; and which are too large for noise, allowing for their number."""
         sampling = self.within(name)
+        if not (rows := sampling.weights > 0).any():
+            return np.full(len(rows), np.nan), rows
         values, freedom = sampling.residuals(self.contenders[name])
-        values = np.where(sampling.weights > 0, values, np.nan)
+        values = np.where(rows, values, np.nan)
         return values, np.abs(values) > critical_t(freedom, np.count_nonzero(sampling.weights))
 
     def delta_aic(self, model: Contender, parameters: int) -> float:
