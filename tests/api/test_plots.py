@@ -6,7 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import vispsy
+from tests.fitting.examples import ITEMS, Decay, decays, fitted
 from tests.lab.examples import SimultaneousContrast, true_curve, write_protocol
+from tests.scoring.studies import scored
 from vispsy import InputError
 
 USERS = {
@@ -27,7 +29,14 @@ def calibration(**keys):
     return vispsy.calibrate(readings, pixels=(640, 480), width_cm=30, distance_cm=60, **keys)
 
 
+def scores(*names):
+    return scored([decays(name=name) for name in names], {"a": Decay(6, 3).at(ITEMS), "b": ITEMS})
+
+
 RESULTS = {
+    "scores": lambda: scores("one"),
+    "several scores": lambda: scores("one", "two"),
+    "fit": fitted,
     "benchmark": lambda: vispsy.benchmark("foley1994"),
     "curve": curve,
     "calibration": calibration,
@@ -70,11 +79,11 @@ def test_a_plot_takes_a_size_the_users_style_or_a_place(name, tmp_path, monkeypa
 
 
 def test_a_plot_has_the_users_colours_and_a_saved_figure_does_not(tmp_path):
-    fitted = curve()
-    fitted.save(tmp_path / "plain")
+    result = curve()
+    result.save(tmp_path / "plain")
     with matplotlib.rc_context(USERS):
-        assert fitted.plot().axes[0].lines[0].get_color() == "#123456"
-        fitted.save(tmp_path / "styled")
+        assert result.plot().axes[0].lines[0].get_color() == "#123456"
+        result.save(tmp_path / "styled")
     plain, styled = (tmp_path / each / "psychometric.png" for each in ("plain", "styled"))
     assert plain.read_bytes() == styled.read_bytes()
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.scoring.studies import words
 from vispsy.models.contract.entrant import make
 
 PROTOCOL = """
@@ -57,14 +58,15 @@ def test_the_fit_recovers_the_parameter_and_the_model(cli, source):
     for model in TRUTH:
         Path("recipe.toml").write_text(RECIPE.format(model=model))
         outcome = cli("fit", "recipe.toml", "--out", f"{model}-fit", "--jobs", 1)
-        assert "simulated, not from people" in outcome.out
+        assert "simulated, not from people" in words(outcome.out)
         errors[model] = pd.read_csv(f"{model}-fit/scores.csv")["rmse"].item()
     assert errors.pop(source) < 0.5 < min(errors.values())
 
     folder = f"{source}-fit"
     assert make(folder).lam == pytest.approx(TRUTH[source], rel=0.05)
     assert json.loads(Path(folder, "fit.json").read_text())["simulated"]
-    assert "in-sample" in cli("score", "s1", "s2", "--models", folder, "--jobs", 1).out
+    scored = cli("score", "s1", "s2", "--models", folder, "--jobs", 1)
+    assert f"{folder} (fitted, held out) beats the null" in words(scored.out)
     assert cli("predict", folder, "white").status == 0
     used = json.loads(Path("prediction/results.json").read_text())["settings"]["model"]
     assert used["lam"] == make(folder).lam

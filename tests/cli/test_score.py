@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from tests.scoring.studies import words
+
 QUICK = ("score", "white-noise", "--models", "inrf", "--set", "samples=1")
 LUMS = (10, 20, 40, 50, 70)
 
@@ -11,7 +13,7 @@ LUMS = (10, 20, 40, 50, 70)
 def test_scores_inrf_and_repeats_itself_under_one_seed(cli):
     outcome = cli(*QUICK, "--out", "a")
     assert outcome.status == 0
-    assert "14/14" in outcome.err
+    assert "21/21" in outcome.err
     (score,) = pd.read_csv("a/scores.csv").itertuples()
     predictions = pd.read_csv("a/predictions.csv").query("scored")
     assert score.r == pytest.approx(predictions["observed"].corr(predictions["predicted"]))
@@ -21,7 +23,7 @@ def test_scores_inrf_and_repeats_itself_under_one_seed(cli):
         0.96,
         18,
     )
-    assert "against a noise ceiling of 0.96" in Path("a/report.html").read_text("utf-8")
+    assert "The noise ceiling on r is 0.96" in Path("a/report.html").read_text("utf-8")
     assert (
         json.loads(Path("a/results.json").read_text())["settings"]["models"]["inrf"]["p"] == 0.625
     )
@@ -67,7 +69,7 @@ def test_a_users_table_gets_every_table_and_keeps_its_text(cli):
     )
     command = ("score", "mine.toml", "--data", "day.csv", "--models", "inrf,dog-ln", "--jobs", 1)
     outcome = cli(*command)
-    assert "Left out 1 row: no value for match (day.csv, line 17)." in outcome.out
+    assert "Left out 1 row: no value for match (day.csv, line 17)." in words(outcome.out)
     page = Path("results/report.html").read_text("utf-8")
     assert "These data are simulated" in page
     assert "&lt;b&gt;$x$" in page
@@ -78,8 +80,8 @@ def test_a_users_table_gets_every_table_and_keeps_its_text(cli):
     assert {name: len(table) for name, table in tables.items()} == {
         "scores": 2,
         "predictions": 10,
-        "baselines": 3,
-        "comparisons": 14,
+        "baselines": 4,
+        "comparisons": 7,
         "observers": 15,
         "observer_scores": 9,
         "mixed": 3,
@@ -91,7 +93,7 @@ def test_a_users_table_gets_every_table_and_keeps_its_text(cli):
 
 def test_the_staircase_file_has_no_threshold_and_says_why(cli, public_data):
     outcome = cli("score", "staircase", "--data", public_data)
-    assert "none of the 40 responses is positive" in outcome.out
+    assert "none of the 40 responses is positive" in words(outcome.out)
     table = pd.read_csv("results/psychometric.csv", dtype={"observer": str})
     assert table[["observer", "spatial_frequency", "trials"]].to_numpy().tolist() == [
         ["000", 1.2, 40],

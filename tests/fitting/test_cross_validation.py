@@ -57,6 +57,10 @@ def scores_of(fit):
     return pd.concat(each.scores for each in summary.held_out_scores(fit))
 
 
+def tables_of(fit):
+    return [each.predictions for each in summary.held_out_scores(fit)]
+
+
 SPOT_CHECKS = 3
 FREE = {"centre": {"low": 0, "high": 10}, "width": {"low": 0.2, "high": 5, "log": True}}
 PLAN = FitPlan(model=f"{__name__}:Bump", free=FREE, hold_out="group", starts=8)
@@ -86,7 +90,9 @@ def test_held_out_data_has_no_say_in_its_own_prediction(fit):
     clean = benchmark()
     table = clean.conditions
     spoilt = table.assign(observed=table["observed"] + 3 * table["x"] * (table["group"] == 1))
-    before, after = (fit([each]).tables[0] for each in (clean, replace(clean, conditions=spoilt)))
+    before, after = (
+        tables_of(fit([each]))[0] for each in (clean, replace(clean, conditions=spoilt))
+    )
     columns, own = ["held_out", "held_out_constant", "held_out_unfitted"], table["group"] == 1
     pd.testing.assert_frame_equal(before.loc[own, columns], after.loc[own, columns])
     assert not np.allclose(before["held_out"][~own], after["held_out"][~own], atol=0.1)
@@ -118,7 +124,7 @@ def test_an_interrupted_fit_resumes_without_repeating_work(fit):
         fit([benchmark()], plan, pool=counted(total // 2))
     resumed = fit([benchmark()], plan, pool=counted(np.inf))
     assert len(calls) <= total + 3 + SPOT_CHECKS
-    pd.testing.assert_frame_equal(resumed.tables[0], whole.tables[0], check_exact=True)
+    pd.testing.assert_frame_equal(tables_of(resumed)[0], tables_of(whole)[0], check_exact=True)
     fit([benchmark()], plan, pool=counted(len(calls) + 2 * SPOT_CHECKS))
 
 
@@ -129,7 +135,7 @@ def test_a_dask_cluster_gives_identical_results(fit):
     with LocalCluster(n_workers=2, threads_per_worker=1, protocol="tcp", **options) as cluster:
         there = fit([benchmark()], plan, "dask", workers(1, cluster.scheduler_address))
     here = fit([benchmark()], plan)
-    pd.testing.assert_frame_equal(there.tables[0], here.tables[0], check_exact=True)
+    pd.testing.assert_frame_equal(tables_of(there)[0], tables_of(here)[0], check_exact=True)
 
 
 def test_points_without_an_answer_are_avoided_and_counted(fit):
@@ -178,7 +184,9 @@ def test_groups_of_several_columns_are_held_out_whole(fit):
     first, second = benchmark("first"), benchmark("second")
     second = replace(second, conditions=second.conditions.assign(family=np.arange(24) // 4))
     plan = PLAN.model_copy(update={"hold_out": ["family", "group"], "folds": 2})
-    for table, column in zip(fit([first, second], plan).tables, ["group", "family"], strict=True):
+    for table, column in zip(
+        tables_of(fit([first, second], plan)), ["group", "family"], strict=True
+    ):
         assert table.groupby(column)["fold"].nunique().max() == 1
         assert table["fold"].nunique() == 2
 
@@ -188,7 +196,10 @@ def test_a_whole_data_set_is_predicted_from_the_others(fit):
     spoilt = replace(other, conditions=other.conditions.assign(observed=np.cos(np.arange(24))))
     before, after = (fit([benchmark(), each], plan) for each in (other, spoilt))
     assert (scores_of(before)["rmse"] < 0.04).all()
-    assert after.tables[1]["held_out_raw"].tolist() == before.tables[1]["held_out_raw"].tolist()
+    assert (
+        tables_of(after)[1]["held_out_raw"].tolist()
+        == tables_of(before)[1]["held_out_raw"].tolist()
+    )
 
 
 def test_the_held_out_r_of_pure_noise_is_unbiased(fit):

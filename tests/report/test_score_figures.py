@@ -128,12 +128,13 @@ def test_a_model_that_fails_gives_the_stimuli_alone():
     assert [len(each.axes) for each in strips(scored_with(squares()), broken)] == [1, 1, 1]
 
 
-def test_images_come_with_their_reference_and_a_metric_has_no_map(tmp_path):
+def test_images_come_with_their_reference_and_a_metric_has_no_map(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # Points are named by their paths, and long ones may not fit.
     for level in range(100, 150, 10):
         Image.new("L", (16, 16), level).save(tmp_path / f"{level}.png")
-    frame = pd.DataFrame({"b": [str(tmp_path / f"{n}.png") for n in range(110, 150, 10)]})
+    frame = pd.DataFrame({"b": [f"{n}.png" for n in range(110, 150, 10)]})
     data = vispsy.benchmark(
-        frame.assign(a=str(tmp_path / "100.png"), mos=[4, 3, 2.5, 1]),
+        frame.assign(a="100.png", mos=[4, 3, 2.5, 1]),
         task="quality",
         response="mos",
         stimulus="image",

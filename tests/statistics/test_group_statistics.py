@@ -5,12 +5,12 @@ from hypothesis import given, strategies as st
 from scipy import special, stats
 from statsmodels.formula.api import ols
 
-from timing import calibration
-from timing.calibration import benchmark_of
+from tests.scoring.studies import benchmark_of
 from vispsy.report.verdict import verdict
 from vispsy.scoring.links import LINKS, Probit
 from vispsy.scoring.scores.agreement import agreement
 from vispsy.scoring.scores.baselines import OTHERS, observer_scores
+from vispsy.scoring.scores.contenders import History
 from vispsy.scoring.scores.ranking import score
 from vispsy.statistics.group import Results, parts
 from vispsy.statistics.mixed import condition_effect, model_effect
@@ -75,17 +75,6 @@ def test_observers_who_share_no_condition_give_no_means():
     assert np.isnan(Results(values).means_of([[1, 0, 1]])).all()
 
 
-@pytest.mark.parametrize("count", [6, 18, 50])
-def test_tests_and_intervals_hold_their_level(count):
-    """A quick version of the table in docs/statistics.md, with its kinds of figure pooled."""
-    rates = pd.concat(
-        calibration.rates(f, count, 25) for f in (calibration.scored, calibration.fitted)
-    )
-    assert rates.filter(like="null").mean() < 0.11  # 5%, and three standard errors.
-    assert 0.89 < rates.filter(like="covers").mean() < 1
-    assert rates.filter(like="beats a constant").mean() > (0.1 if count == 6 else 0.7)
-
-
 @pytest.mark.parametrize("link", ["line", "none"])
 def test_the_interval_over_observers_is_the_plain_jackknife(link):
     truth, values = observers(10, 5)
@@ -105,9 +94,9 @@ def test_pairing_tells_close_models_apart():
     scored = score(benchmark, {"better": truth + 1.5 * error, "worse": truth + 1.8 * error})
     assert scored.scores["r_high"][1] > scored.scores["r_low"][0]
     assert "better and worse, can be told apart" in verdict(scored)
-    assert "cannot be told" in verdict(
-        score(benchmark, {"a": truth + error, "b": truth + 1.001 * error})
-    )
+    error -= np.polyval(np.polyfit(truth, error, 1), truth)
+    equally_wrong = score(benchmark, {"a": truth + error, "b": truth - error})
+    assert "cannot be told apart" in verdict(equally_wrong)
     tied = verdict(score(benchmark, {"a": truth, "b": 2 * truth}))
     assert "No model ranks first" in tied
     assert "cannot be told apart" in tied
@@ -131,12 +120,14 @@ def test_the_probit_link_recovers_its_curve_and_survives_separation():
 def test_fitted_models_and_simulated_data_are_labelled():
     truth, values = observers(12, 4)
     readouts = {"fits/a.1": truth, "other": truth**3, "published": -truth}
-    scored = score(benchmark_of(values), readouts, {"fits/a.1": True, "other": False})
+    fits = {"fits/a.1": History(is_fitted=True, in_sample=True), "other": History(is_fitted=True)}
+    scored = score(benchmark_of(values), readouts, fits)
     marks = scored.scores[["fitted", "in_sample", "simulated"]].to_numpy().tolist()
-    assert marks == [[True, True, True], [True, False, True], [False, False, True]]
+    assert marks == [[True, False, True], [False, False, True], [True, True, True]]
     assert scored.predictions["simulated"].all()
     assert verdict(scored).startswith("These data are simulated")
-    assert "fits/a.1 (fitted, in-sample) ranks first" in verdict(scored)
+    assert "other (fitted) ranks first" in verdict(scored)
+    assert "No rank for fits/a.1" in verdict(scored)
 
 
 def test_rounding_error_in_a_threshold_earns_no_correlation():

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import vispsy
+from tests.scoring.studies import words
 
 SUITE = """
 [suite]
@@ -66,12 +67,13 @@ def test_a_users_model_joins_and_the_others_are_not_computed_again(suite, monkey
 def test_the_page_copes_with_a_model_that_answers_on_some_benchmarks(suite, cli):
     outcome = cli("score", suite, "--models", "suite_models:square_only", "--jobs", 1)
     assert outcome.status == 0
-    assert "Left out of betz2015-contour: suite_models:square_only: it takes square" in outcome.out
+    alert = "Left out of betz2015-contour: suite_models:square_only: it takes square"
+    assert alert in words(outcome.out)
     scores = pd.read_csv("results/scores.csv").query("model == 'suite_models:square_only'")
     assert scores["benchmark"].tolist() == ["crispening-dark"]
     page = (suite.parent / "results/report.html").read_text(encoding="utf-8")
     assert "<h1>A small suite</h1>" in page
-    assert "No model beats the best baseline on more than 1 of the 2" in page
+    assert "No rank for suite_models:square_only: not scored on every benchmark." in page
     assert "Read with care." in page
 
 

@@ -14,6 +14,7 @@ from PIL import Image
 
 import vispsy
 from vispsy._shared import software
+from vispsy.scoring.scores.baselines import baseline_entrants
 
 LEVELS = np.arange(10.0, 90, 10)
 CODE = """
@@ -171,8 +172,8 @@ def test_a_finished_fit_keeps_nothing_of_a_users_model():
 
     assert fit() == pytest.approx(0.5, abs=0.01)
     with closing(sqlite3.connect("fit/cache/predictions.sqlite")) as database:
-        # Those of the baseline.
-        assert database.execute("SELECT count(*) FROM readouts").fetchone() == (len(LEVELS),)
+        kept = len(LEVELS) * len(baseline_entrants(matches()._built))
+        assert database.execute("SELECT count(*) FROM readouts").fetchone() == (kept,)
     Path("exponent").write_text("2")
     assert fit() == pytest.approx(0.25, abs=0.01)
 

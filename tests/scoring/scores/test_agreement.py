@@ -15,7 +15,6 @@ def test_recovers_a_known_link_at_any_scale(intercept, slope, scale):
     result = agreement(Line(), X * scale, intercept + slope * X + 1e-3 * NOISE, EVEN)
     assert (result.intercept, result.slope * scale) == pytest.approx((intercept, slope), abs=5e-3)
     assert result.direction == "right"
-    assert result.delta_aic < -50
 
 
 def test_matches_the_textbook_formulae():
@@ -34,14 +33,13 @@ def test_matches_the_textbook_formulae():
     assert result.r_low == pytest.approx(np.tanh(np.arctanh(r) - 1.959964 / np.sqrt(15)))
     assert result.rmse == pytest.approx(np.sqrt(np.mean(errors**2)))
     assert result.rmse_cv == pytest.approx(np.sqrt(np.mean(held_out**2)))
-    ratio = (weights @ errors**2) / (weights @ constant_errors**2)
-    assert result.delta_aic == pytest.approx(18 * np.log(ratio) + 2)
+    assert result.rmse_constant == pytest.approx(np.sqrt(np.mean(constant_errors**2)))
 
 
 def test_a_falling_line_earns_nothing():
     result = agreement(Line(), -X, X + 0.01 * NOISE, EVEN)
     assert result.r < -0.99
-    assert (result.direction, result.slope, result.delta_aic) == ("wrong", 0, 0)
+    assert (result.direction, result.slope) == ("wrong", 0)
     assert result.rmse == result.rmse_constant
 
 

@@ -202,12 +202,13 @@ def test_several_benchmarks_end_with_one_table_and_figure():
         [study(rows, name="one"), study(rows, name="two", link="none")], RIVALS, jobs=1
     )
     assert set(result.baselines["model"]) == {
+        "(photometer)",
         "(constant)",
         "(plain luminance)",
         "(other observers)",
     }
-    assert "(noise ceiling)" in repr(result).rsplit("Model", 1)[1]
-    assert [axes.get_xlabel()[:4] for axes in result.plot().axes] == ["r", "RMSE"]
+    assert repr(result).count("95% interval  ") == 1
+    assert [axes.get_xlabel() for axes in result.plot().axes] == ["Share explained"] * 2
 
 
 EDITED = """
