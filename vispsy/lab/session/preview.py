@@ -12,7 +12,7 @@ from vispsy.lab.procedures.procedure import procedure_of
 from vispsy.lab.protocol.keys import GO_ON
 from vispsy.lab.protocol.trial import LATE
 from vispsy.lab.run_folder.writer import RunWriter
-from vispsy.lab.screen.canvas import Canvas
+from vispsy.lab.screen.offscreen import Offscreen
 from vispsy.lab.screen.controls import Controls
 from vispsy.lab.screen.stage import Flip, Stage
 from vispsy.lab.session.checks import brightest, examples
@@ -31,15 +31,15 @@ def screens(
 ) -> dict[str, Image.Image]:
     """By name, in the order met; then one for each condition. A person's own code draws them."""
     protocol, display = writer.run.protocol, display or _roomy_display(writer)
-    canvas, pictures = Canvas(display, _impatient(writer)), dict[str, Image.Image]()
+    screen, pictures = Offscreen(display, _impatient(writer)), dict[str, Image.Image]()
     renamed: dict[str, str] | None = None
 
     def keep(flip: Flip) -> None:
         name = flip.shown if renamed is None else renamed.get(flip.shown)
         if name and name != "blank" and name not in pictures:
-            pictures[name] = canvas.picture()
+            pictures[name] = screen.picture()
 
-    stage = Stage(canvas, display, dither=protocol.dither, photodiode=photodiode, on_flip=keep)
+    stage = Stage(screen, display, dither=protocol.dither, photodiode=photodiode, on_flip=keep)
     # With no time limit, since the clock here leaps; and one frame for each screen is enough.
     person = Person(stage, protocol.model_copy(update={"time_limit": None}), 1e-3, None)
     procedure = procedure_of(protocol)

@@ -10,7 +10,7 @@ from vispsy.models.contract.entrant import Entrant, entrant_of
 from vispsy.scoring.benchmark import Benchmark, condition_columns
 from vispsy.scoring.links import Identity
 from vispsy.scoring.scores.agreement import Agreement
-from vispsy.scoring.scores.contenders import Contender, Linked, Photometer, constant
+from vispsy.scoring.scores.contenders import Contender, Linked, BestPower, constant
 from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, rms
 from vispsy.stimulus import Array, Stimulus
 
@@ -65,7 +65,7 @@ def baseline_contenders(
         return {LUMINANCE: rivals[LUMINANCE], CONSTANT: flat}
     if all(label in readouts and np.isfinite(readouts[label]).all() for label in _POWERS):
         powers = {gamma: readouts[label] for label, gamma in _POWERS.items()}
-        return {PHOTOMETER: Photometer(link, powers), CONSTANT: flat, **rivals}
+        return {PHOTOMETER: BestPower(link, powers), CONSTANT: flat, **rivals}
     return {CONSTANT: flat, **rivals}
 
 

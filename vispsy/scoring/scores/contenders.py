@@ -59,7 +59,7 @@ def constant(count: int) -> Linked:
 
 
 @dataclass(frozen=True, eq=False)
-class Photometer(Contender):
+class BestPower(Contender):
     """The best power of luminance, between those whose `readouts` are known; or else a constant."""
 
     link: Link

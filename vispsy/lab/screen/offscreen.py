@@ -12,7 +12,7 @@ from vispsy.lab.screen.controls import Controls
 from vispsy.lab.screen.stage import LINES_ON_SCREEN, Rectangle, centred, text_width
 
 
-class Canvas:
+class Offscreen:
     """Its pictures show the display's luminance on an ordinary screen, with a gamma of 2.2."""
 
     def __init__(self, display: Display, controls: Controls) -> None:
