@@ -12,8 +12,8 @@ from vispsy.lab.procedures.procedure import procedure_of
 from vispsy.lab.protocol.keys import GO_ON
 from vispsy.lab.protocol.trial import LATE
 from vispsy.lab.run_folder.writer import RunWriter
-from vispsy.lab.screen.offscreen import Offscreen
 from vispsy.lab.screen.controls import Controls
+from vispsy.lab.screen.offscreen import Offscreen
 from vispsy.lab.screen.stage import Flip, Stage
 from vispsy.lab.session.checks import brightest, examples
 from vispsy.lab.session.sitting import USUAL_HZ

@@ -20,7 +20,7 @@ from vispsy.scoring.links import LINKS, Link
 from vispsy.scoring.readouts.readout import Questions, Readout
 from vispsy.scoring.readouts.runs import RunQuestions
 from vispsy.scoring.readouts.tables import TableQuestions
-from vispsy.scoring.tasks.task import Reduced, Task, freedom_of_means, variance_of_means
+from vispsy.scoring.tasks.task import Reduced, Task, noise_of_means, variance_of_means
 from vispsy.statistics.group import Results, parts
 from vispsy.statistics.observers import FEWEST_CONDITIONS, FEWEST_OBSERVERS, noise_ceiling
 from vispsy.statistics.series import describe_condition
@@ -245,7 +245,7 @@ def summarised(
     means = cells["total"] / cells["count"]
     observers, trials, variance, freedom = (
         each.unstack().rename_axis(index=None, columns=None).reindex(columns=names).astype(float)
-        for each in (means, cells["count"], variance_of_means(own), freedom_of_means(own))
+        for each in (means, cells["count"], *noise_of_means(own))
     )
     results = Results(observers.to_numpy(), trials.to_numpy() if pools else None, about.between)
     _check_connected(name, results, names)

@@ -10,7 +10,7 @@ from vispsy.models.contract.entrant import Entrant, entrant_of
 from vispsy.scoring.benchmark import Benchmark, condition_columns
 from vispsy.scoring.links import Identity
 from vispsy.scoring.scores.agreement import Agreement
-from vispsy.scoring.scores.contenders import Contender, Linked, BestPower, constant
+from vispsy.scoring.scores.contenders import BestPower, Contender, Linked, constant
 from vispsy.statistics.observers import FEWEST_CONDITIONS, correlations, rms
 from vispsy.stimulus import Array, Stimulus
 

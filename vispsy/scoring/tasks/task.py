@@ -147,4 +147,20 @@ def freedom_of_means(groups: Any) -> pd.Series:
     return of_spread.mask(groups[VARIANCE].count() > 0, own)
 
 
+def noise_of_means(groups: Any) -> tuple[pd.Series, pd.Series]:
+    """`variance_of_means` and its degrees of freedom, as the tests take them.
+
+    A run shows each condition on both sides. What the side does is no noise, so it is taken out
+    wherever a side was repeated.
+    """
+    rows, variance, freedom = groups.obj, variance_of_means(groups), freedom_of_means(groups)
+    if VARIANCE in rows or "swap" not in rows:
+        return variance, freedom
+    which, responses = groups.ngroup().to_numpy(), rows["response"]
+    of_side = responses.groupby([which, rows["swap"].to_numpy()]).transform("mean")
+    squares = ((responses - of_side) ** 2).groupby(which).sum().set_axis(variance.index)
+    left = groups.size() - groups["swap"].nunique()
+    return variance.mask(left > 0, squares / left / groups.size()), freedom.mask(left > 0, left)
+
+
 TASKS: Registry[Task] = Registry("task", "vispsy.scoring.tasks")
