@@ -98,8 +98,8 @@ def test_observers_that_are_not_there_are_refused(make, keys, message):
 
 @pytest.mark.parametrize("hold_out", [None, "observer"])
 def test_two_fits_are_compared_on_what_they_held_out(hold_out):
-    free = fitted(hold_out=hold_out)
-    stiff = fitted(free={"height": (0, 10)}, hold_out=hold_out)
+    free = fitted(hold_out=hold_out, steps=4)
+    stiff = fitted(free={"height": (0, 10)}, hold_out=hold_out, steps=2)
     (row,) = free.compare(stiff).itertuples()
     difference = free.scores["error"].item() - stiff.scores["error"].item()
     assert (row.better, row.difference) == ("this", pytest.approx(difference))

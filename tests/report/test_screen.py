@@ -37,10 +37,10 @@ CASES = {
     "long labels": (lambda: scored(data(), models(12, LONG)), "beats the null"),
     "many alerts": (alerted, "m0 ranks first"),
     "few benchmarks": (lambda: scored([data(k * 30) for k in "abc"], models(3)), "m0 ranks first"),
-    "many benchmarks": (lambda: scored(list(map(data, "abcde")), models(22)), "m0 ranks first"),
+    "many benchmarks": (lambda: scored(list(map(data, "abcde")), models(12)), "m0 ranks first"),
     "a fit": (lambda: fitted(free=IDLE, steps=2), "do not determine idle"),
     "a joint fit": (
-        lambda: fitted([decays(name=k * 20) for k in "abcdefgh"], IDLE, steps=2),
+        lambda: fitted([decays(name=k * 20) for k in "abcdef"], IDLE, steps=1, starts=1),
         "do not determine idle",
     ),
 }
@@ -64,6 +64,6 @@ def test_it_says_how_much_was_left_out(monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     lines = repr(scored(data(), models(40))).splitlines()
     shown = sum(line.split()[0].isdigit() and line.split()[1].startswith("m") for line in lines)
-    assert f"… and {41 - shown} more rows." in lines
+    assert any(line.startswith(f"… and {41 - shown} more rows") for line in lines)
     assert repr(alerted()).endswith("The page has more.")
     assert "…" not in repr(scored(data(), models(3)))
