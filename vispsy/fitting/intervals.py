@@ -28,7 +28,8 @@ class Intervals:
 
 def intervals(sets: Sequence[FoldedBenchmark], readouts: Readouts, point: Array) -> Intervals:
     steps = DIFFERENCE * np.eye(len(point))
-    above, below = np.minimum(point + steps, 1), np.maximum(point - steps, 0)
+    # No probe lands on a bound, where a model may be of another kind, as with a gain of 0.
+    above, below = (np.where((k > 0) & (k < 1), k, point) for k in (point + steps, point - steps))
     found, blocks = readouts([point, *above, *below]), []
     for data, rows in zip(sets, found, strict=True):
         here, *moved = (data.residuals(row, None) for row in rows)
