@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vispsy.numerics.deferred import fft, sparse
 from vispsy.stimulus import Array
@@ -73,7 +74,7 @@ def _waves(first: int, count: int, periods_per_pixel: float, most: int) -> Array
     return np.float32(periods_per_pixel) * (np.cos(angles) + 1j * np.sin(angles))
 
 
-def _samples(spectrum: Array, cycles: tuple[float, float], shape: tuple[int, int]) -> Array:
+def _samples(spectrum: NDArray[Any], cycles: tuple[float, float], shape: tuple[int, int]) -> Array:
     folded = _folding(spectrum.shape, cycles, shape) @ spectrum.ravel()
     return fft.ifft2(folded.reshape(ORIENTATIONS, *shape), norm="forward", overwrite_x=True)
 

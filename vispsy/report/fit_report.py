@@ -82,7 +82,8 @@ def score_rows(fit: Fit, scores: Sequence[Scored]) -> list[dict[str, Any]]:
     for scored in scores:
         (row,), digits = scored.scores.itertuples(), error_digits(scored)
         held = {"Held-out r": correlation(row.r), "Held-out RMSE": number(row.rmse, digits)}
-        held["Unfitted RMSE"] = number(row.rmse_unfitted, digits)
+        if any(each.scores["rmse_unfitted"].notna().any() for each in scores):
+            held["Unfitted RMSE"] = number(row.rmse_unfitted, digits)
         cells = {
             "Data": row.benchmark,
             "Explained" if fit.folds else "Explained in sample": share(row.explained)
