@@ -177,7 +177,6 @@ def _scored(fit: Fit, part: FittedData) -> Scored:
     figures = agreement(link, *given, is_signed=benchmark.measure.is_signed)
     raw = table["held_out_raw"].to_numpy()[rows]
     unreached = int(np.isinf(raw).sum()) if _fold_names(part) else figures.unreached
-    errors = table[rows].filter(like="held_out").rsub(observed[rows], axis=0)
     uncentred = signs = math.nan
     if not math.isnan(figures.signs) and (reached := np.isfinite(raw)).any():
         zero = link.no_effect or 0
@@ -186,7 +185,7 @@ def _scored(fit: Fit, part: FittedData) -> Scored:
         )
         uncentred = signed_agreement(np.nan_to_num(linked), effects)[0]
         signs = signed_agreement(raw[reached], effects)[1]
-    raw_errors = errors["held_out_raw"].to_numpy()[np.isfinite(raw)]
+    raw_errors = (observed[rows] - raw)[np.isfinite(raw)]
     row = {
         "benchmark": benchmark.name,
         "model": label,
@@ -195,8 +194,8 @@ def _scored(fit: Fit, part: FittedData) -> Scored:
         "ceiling": benchmark.ceiling,
         "r_in_sample": figures.r,
         "rmse_in_sample": figures.rmse,
-        "rmse_unfitted": rms(errors["held_out_unfitted"].to_numpy()),
-        "rmse_constant": rms(errors["held_out_constant"].to_numpy()),
+        "rmse_unfitted": rms((observed - table["held_out_unfitted"].to_numpy())[rows]),
+        "rmse_constant": rms((observed - table["held_out_constant"].to_numpy())[rows]),
         "direction": figures.direction,
         "slope": figures.slope,
         "intercept": figures.intercept,

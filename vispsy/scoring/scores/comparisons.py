@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ class Contest:
         error = self.error(name)
         return error.value > self._nil and self.within(name).misses(self.contenders[name], error)
 
-    @property
+    @cached_property
     def has_effect(self) -> bool:
         """Whether the null leaves anything to explain."""
         if self.sampling.knows_noise:

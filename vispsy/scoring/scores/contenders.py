@@ -11,6 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from vispsy.scoring.benchmark import Benchmark
 from vispsy.scoring.links import Line, Link
+from vispsy.statistics import jackknife
 from vispsy.stimulus import Array, Mask
 
 _MOST_LEVERAGE = 0.75
@@ -132,9 +133,8 @@ class HeldOut(Contender):
         """A data set that is one fold has only its own other conditions to fit a link to."""
         if (counts & ~rows).any():
             return [rows]
-        groups = min(counts.sum(), 100)
-        turn = (np.cumsum(counts) - 1) % groups
-        return [rows & ~counts, *(counts & (turn == each) for each in range(groups))]
+        place = np.cumsum(counts) - 1
+        return [rows & ~counts, *(counts & ~kept[place] for kept in jackknife.kept(counts.sum()))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,7 +131,7 @@ def score(
     contest = contest_of(benchmark, contenders, readouts)
     rows = []
     for label, history in histories.items():
-        row = _figures(benchmark, label, readouts[label])
+        row = _figures(benchmark, label, readouts[label], links[label])
         row |= {"fitted": history.is_fitted, "in_sample": history.in_sample}
         row |= standing(contest, label, row["unreached"], is_fair=history.is_fair)
         if contest and row["n"] >= FEWEST_CONDITIONS and history.parameters is not None:
@@ -181,7 +181,7 @@ def baseline_scores(benchmark: Benchmark, contest: Contest, models: Sequence[str
         if name in models:
             continue
         if isinstance(contender, Linked) and name in (baselines.LUMINANCE, baselines.ENERGY):
-            row = _figures(benchmark, name, contender.readouts)
+            row = _figures(benchmark, name, contender.readouts, _link(benchmark, contender))
         else:
             linked, seen = contest.linked[name], contest.within(name).weights > 0
             held = HeldOut(np.full(len(seen), name), {name: contender})(observed, weights * seen)
@@ -207,11 +207,10 @@ def _row(benchmark: Benchmark, label: str, figures: Agreement) -> dict[str, Any]
     return names | asdict(figures) | shared
 
 
-def _figures(benchmark: Benchmark, label: str, readouts: Array) -> dict[str, Any]:
+def _figures(benchmark: Benchmark, label: str, readouts: Array, link: Link) -> dict[str, Any]:
     measure, scored = benchmark.measure, benchmark.weights > 0
     data = (each[scored] for each in (readouts, benchmark.observed, benchmark.weights))
     row = _row(benchmark, label, agreement(measure.link, *data, is_signed=measure.is_signed))
-    link = _link(benchmark, Linked(measure.link, readouts))
     low, high = over_observers(benchmark, link, readouts)
     return row | {"observers_low": low, "observers_high": high}
 
